@@ -1,0 +1,1 @@
+"""Arrays in, scores out. NumPy and SciPy only; no database."""

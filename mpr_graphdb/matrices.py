@@ -1,0 +1,112 @@
+"""Multiplex PageRank of matrices that are already in memory."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from . import checks, parallel
+from .errors import InputError
+from .kernel import chain
+from .kernel.links import Links, LocalLinks, Rows, Vector
+from .measure import ALPHA, STANDARD, TOLERANCE, LayerValues, Measure, VariantSpec, variants_of
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """`scores` has a column a variant. `steps` and `residuals` give, for each variant, a value a layer."""
+
+    scores: pd.DataFrame
+    steps: dict[str, list[int]]
+    residuals: dict[str, list[float]]
+
+
+def ranking_of(scores: chain.Scores, index: "pd.Index[Any]") -> Ranking:
+    frame = pd.DataFrame(scores.values.T, index=index, columns=list(scores.steps), copy=False)
+    return Ranking(frame.dropna() if np.isnan(scores.values[0]).any() else frame, scores.steps, scores.residuals)
+
+
+def multiplex_pagerank(
+    layers: Sequence[Any],
+    *,
+    variants: Sequence[VariantSpec] = tuple(STANDARD),
+    alpha: float | Sequence[float] = ALPHA,
+    beta: Sequence[float | None] | None = None,
+    gamma: Sequence[float | None] | None = None,
+    prior: ArrayLike | None = None,
+    scope: str = "all",
+    scale: str = "raw",
+    tolerance: float = TOLERANCE,
+    max_steps: int | None = None,
+    threads: int | None = None,
+) -> Ranking:
+    """Rank the nodes of ordered layers: square sparse matrices or arrays of weights, row = source.
+
+    `alpha` is one number, or one a layer. `beta` and `gamma` give a value a layer that replaces every
+    variant's own there (None keeps it). `prior` is "eigenvector", or a number a node that biases the
+    first layer. Raises `ConvergenceError` rather than return scores that missed `tolerance` (L1).
+
+    >>> follows, replies = np.array([[0, 1], [0, 0]]), np.array([[0, 1], [1, 0]])
+    >>> multiplex_pagerank([follows, replies]).scores["additive"].round(3).tolist()
+    [0.488, 0.512]
+    """
+    if not isinstance(layers, Sequence) or not layers:
+        raise InputError("layers must be a list of one or more matrices, such as [a, b].")
+    options = {"alpha": alpha, "beta": beta, "gamma": gamma}
+    per_layer = [_per_layer(option, value, len(layers)) for option, value in options.items()]
+    eigenvector = isinstance(prior, str) and bool(checks.choice("prior", prior, ["eigenvector"]))
+    values = tuple(LayerValues(*each) for each in zip(*per_layer, strict=True))
+    measure = Measure(values, variants_of(variants), tolerance, scale, scope, eigenvector)
+    for option, limit in (("max_steps", max_steps), ("threads", threads)):
+        if limit is not None:
+            checks.whole(option, limit)
+
+    links, nodes = links_of(layers, threads)
+    x = None if prior is None or eigenvector else _prior(prior, nodes)
+    solved = chain.stages(links, nodes, measure, x, max_steps)
+    return ranking_of(chain.scores_of(solved, measure), pd.RangeIndex(nodes, name="node"))
+
+
+def links_of(layers: Sequence[Any], threads: int | None) -> tuple[Iterator[Links], int]:
+    """The layers, each tiled only when its turn comes so that it can be freed after it, and their size."""
+    cores = parallel.thread_count(threads)
+    rows = parallel.each(lambda numbered: _rows(*numbered), enumerate(layers, 1), cores)
+    nodes = len(rows[0])
+    if any(len(each) != nodes for each in rows):
+        raise InputError(f"The layers have {[len(each) for each in rows]} nodes. Give all the same nodes.")
+    return (LocalLinks([rows.pop(0)], nodes, cores) for _ in layers), nodes
+
+
+def _per_layer(option: str, value: Any, layers: int) -> list[Any]:
+    if np.ndim(value) == 0:
+        return [value] * layers
+    if len(value) != layers:
+        raise InputError(f"{option} has {len(value)} values for {layers} layers. Give one a layer.")
+    return list(value)
+
+
+def _rows(number: int, layer: Any) -> Rows:
+    try:
+        matrix = sparse.csr_array(layer)
+    except (TypeError, ValueError):
+        raise InputError(f"Layer {number} is no matrix. Give a SciPy sparse matrix or a 2-D array.") from None
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.shape[0]:
+        raise InputError(f"Layer {number} has shape {matrix.shape}. Give a square matrix of one node or more.")
+    data = matrix.data
+    if data.dtype.kind not in "biuf" or not 0 <= data.min(initial=1) <= data.max(initial=1) < np.inf:
+        raise InputError(f"Layer {number} has a negative, NaN or infinite weight. Weights must be 0 or more.")
+    unweighted = bool((data == 1).all())
+    values = np.ones(len(data), np.int8) if unweighted else data.astype(np.float64, copy=False)
+    by_target = sparse.csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape).tocsc()
+    return Rows(by_target.indptr, by_target.indices, None if unweighted else by_target.data)
+
+
+def _prior(prior: ArrayLike, nodes: int) -> Vector:
+    x = np.asarray(prior)
+    if x.shape != (nodes,) or x.dtype.kind not in "iuf" or not (np.isfinite(x) & (x >= 0)).all():
+        raise InputError(f"prior must be 'eigenvector', or {nodes} finite numbers that are 0 or more.")
+    return x.astype(np.float64)
