@@ -1,0 +1,2 @@
+// Only explained, to check the owner's predicate on a relationship.
+MATCH ()-[r]->() WHERE {{where}} RETURN count(*)

@@ -1,0 +1,2 @@
+// Returns the id that tells this database from every other.
+CALL db.info() YIELD id RETURN id

@@ -1,0 +1,1 @@
+"""Neo4j in, one CSR matrix a layer out. Reads only."""

@@ -1,0 +1,139 @@
+"""The nodes to rank: their ids, keys, prior and stored scores."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import neo4j
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .. import progress
+from ..db.batches import in_batches, sessions
+from ..db.database import Database, TooLarge
+from ..db.statements import Cypher, joined, key_of, quote, statement, trusted
+from ..errors import InputError
+from ..job.model import Job
+from .names import owners_cypher, selection
+
+Ids = NDArray[np.int64]
+
+# collect() drops nulls, which would misalign lists. No weight, prior or score can be this value.
+ABSENT = -np.inf
+_MOST_IDS = 4_000_000
+_BATCH = 50_000
+
+
+class Positions:
+    """Each node's row, by its id. Rows follow the order of ids."""
+
+    def __init__(self, ids: Ids) -> None:
+        self.ids = ids
+        self._table = None
+        # A table is many times faster than a search, unless the ids are so scattered that it is huge.
+        if (span := int(ids[-1] - ids[0]) + 1) <= 8 * len(ids):
+            self._table = np.full(span + 2, -1, np.int32)
+            self._table[ids - ids[0] + 1] = np.arange(len(ids))
+
+    def of(self, ids: Ids) -> NDArray[np.int32]:
+        """-1 for a node that is not ranked."""
+        if self._table is not None:
+            return np.asarray(self._table.take(ids - (self.ids[0] - 1), mode="clip"))
+        rows = np.searchsorted(self.ids, ids)
+        return np.where(self.ids.take(rows, mode="clip") == ids, rows, -1).astype(np.int32)
+
+
+@dataclass(frozen=True)
+class Nodes:
+    """`stored` has a row for each property asked for: ABSENT where there is none, NaN for a non-number."""
+
+    ids: Ids
+    keys: "pd.Index[Any]"
+    prior: NDArray[np.float64] | None
+    stored: NDArray[np.float64]
+
+
+def read_ids(db: Database, label: str, where: Cypher) -> Ids:
+    """Sorted, and without the repeats that an index scan can give while others write."""
+    query = statement("extract/node_ids", selection=selection(label, where))
+
+    def consume(result: neo4j.Result) -> list[Ids]:
+        lists = [np.array(record[0], np.int64) for record in result]
+        if sum(map(len, lists)) == _MOST_IDS:
+            raise TooLarge("Too many nodes for one read.")
+        return lists
+
+    shares = 1
+    while True:
+        try:
+            parts = [db.stream(query, consume, shares=shares, share=one, most=_MOST_IDS) for one in range(shares)]
+        except TooLarge:
+            if shares > 4096:
+                raise
+            shares = shares * 2 + 1  # Odd, since ids can fall in strides of a power of two.
+        else:
+            ids = np.sort(np.concatenate([np.empty(0, np.int64), *(one for part in parts for one in part)]))
+            return np.compress(np.diff(ids, prepend=-1) != 0, ids)
+
+
+def read_nodes(db: Database, job: Job, stored: Sequence[str] = ()) -> Nodes:
+    with progress.task("Finding nodes"), owners_cypher("where", job.where):
+        ids = read_ids(db, job.label, trusted(job.where))
+    numeric = [*stored, *([job.prior_property] if job.prior_property else [])]
+    columns = [f"collect(coalesce({key_of('n', job.key)}, $absent))"]
+    columns += [statement("extract/number", value=Cypher(f"n.{quote(name)}")) for name in numeric]
+    query = statement("extract/node_values", label=job.label, columns=joined(", ", map(Cypher, columns)))
+
+    def read(batch: slice) -> tuple[Ids, NDArray[Any], NDArray[np.float64]]:
+        ((found, keys, *values),) = db.read(query, ids=ids[batch], absent=ABSENT, invalid=np.nan)
+        advance(batch.stop - batch.start)
+        numbers = np.array(values, np.float64).reshape(len(numeric), len(found))
+        return np.array(found, np.int64), _key_array(db, job, found, keys), numbers
+
+    with progress.task("Reading nodes", len(ids)) as advance:
+        parts = in_batches(read, range(len(ids)), _BATCH, sessions(job.threads))
+    if not any(len(part[0]) for part in parts):
+        raise InputError(f"No {job.label} node passes where = {job.where!r}. Correct the predicate.")
+    ids, key_array, values = (np.concatenate(column, axis=-1) for column in zip(*parts, strict=True))
+    keys = pd.Index(key_array, name=job.key or "element_id", tupleize_cols=False)
+    if not keys.is_unique:
+        raise InputError(
+            f"key: several {job.label} nodes have {job.key} = {keys[keys.duplicated()].tolist()[0]!r}. "
+            "Choose a unique property, or leave those nodes out with where."
+        )
+    prior = _checked_prior(job, keys, values[-1]) if job.prior_property else None
+    return Nodes(ids, keys, prior, values[: len(stored)])
+
+
+def describe(db: Database, node_id: int, key: str | None) -> str:
+    """A node as a message names it: by its key or another telling property, else by element id."""
+    for element, properties in db.read(statement("extract/describe_node"), id=int(node_id)):
+        name = next((name for name in (key, "id", "name", "title") if name in properties), None)
+        return f"{name} = {properties[name]!r}"[:120] if name else f"element id {element}"
+    return "since deleted"
+
+
+def _key_array(db: Database, job: Job, ids: list[int], keys: list[Any]) -> NDArray[Any]:
+    kinds = set(map(type, keys))
+    if kinds <= {int}:
+        return np.array(keys, np.int64)
+    if kinds != {str}:
+        for node_id, key in zip(ids, keys, strict=True):
+            if isinstance(key, list | bytes | bytearray) or (isinstance(key, float) and not np.isfinite(key)):
+                problem = "no" if key == ABSENT else "an unusable"
+                raise InputError(
+                    f"key: a {job.label} node ({describe(db, node_id, None)}) has {problem} {job.key!r}. Choose a "
+                    f'property that all have, or add where = "{key_of("n", job.key)} IS NOT NULL".'
+                )
+    return np.fromiter(keys, object, len(keys))
+
+
+def _checked_prior(job: Job, keys: "pd.Index[Any]", prior: NDArray[np.float64]) -> NDArray[np.float64]:
+    if (bad := ~(np.isfinite(prior) & (prior >= 0))).any():
+        problem = "missing" if prior[bad][0] == ABSENT else "not a number of 0 or more"
+        raise InputError(
+            f"prior: {job.prior_property!r} is {problem} on node {keys[bad].tolist()[0]!r}. "
+            "Set it there, or leave such nodes out with where."
+        )
+    return prior

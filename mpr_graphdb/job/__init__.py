@@ -1,0 +1,1 @@
+"""What to rank: the job, and the file that defines jobs."""

@@ -1,0 +1,96 @@
+"""Durations, time zones and instants. An instant is a count of microseconds since 1970, UTC."""
+
+import re
+from collections.abc import Sequence
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from typing import Any
+from zoneinfo import ZoneInfo, available_timezones
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import InputError, suggest
+
+_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86400, "w": 604800}
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+MICROSECOND = timedelta(microseconds=1)
+UNITS = {"s": 1_000_000, "ms": 1_000}
+
+
+class BadTime(Exception):
+    """The value at `position` is no instant. The caller knows the place, and so words the error."""
+
+    def __init__(self, position: int, ambiguous: bool) -> None:
+        self.position, self.ambiguous = position, ambiguous
+
+
+def duration(option: str, value: object) -> timedelta:
+    found = re.fullmatch(r"(\d{1,11}(?:\.\d+)?) ?([smhdw])", value.strip()) if isinstance(value, str) else None
+    span = timedelta(seconds=min(float(found[1]) * _SECONDS[found[2]], 1e11)) if found else value
+    if not isinstance(span, timedelta) or span <= timedelta(0):
+        raise InputError(f'{option} must be a number and a unit (s, m, h, d, w), such as "21d"; got {value!r}.')
+    return span
+
+
+def zone(name: object) -> tzinfo:
+    if name is None:
+        return UTC
+    try:
+        return ZoneInfo(str(name))
+    except (KeyError, ValueError, OSError):
+        raise InputError(f"unknown timezone {name!r}. {suggest(str(name), available_timezones())}") from None
+
+
+def moment(option: str, value: object, local: tzinfo) -> datetime:
+    """A date is its first instant, and a time with no offset is read in `local`."""
+    try:
+        parsed = datetime.fromisoformat(value.strip()) if isinstance(value, str) else value
+    except ValueError:
+        parsed = None
+    if not isinstance(parsed, date):
+        raise InputError(f"{option} must be an ISO date or time, such as 2024-06-25T12:00:00Z; got {value!r}.")
+    full = parsed if isinstance(parsed, datetime) else datetime.combine(parsed, time())
+    return full if full.tzinfo else full.replace(tzinfo=local)
+
+
+def instant(value: datetime) -> int:
+    return (value - _EPOCH) // MICROSECOND
+
+
+def instants(values: Sequence[Any], unit: str | None, local: tzinfo) -> tuple[NDArray[np.int64], int]:
+    """Instants from Unix numbers and ISO text, and how many were read in `local` for want of an offset."""
+    result = np.empty(len(values), np.int64)
+    numbers = np.full(len(values), np.nan)
+    is_number = np.ones(len(values), bool)
+    without_offset = 0
+    if str not in set(map(type, values)):
+        numbers[:] = values
+    else:
+        for position, value in enumerate(values):
+            if not isinstance(value, str) or _NUMBER.fullmatch(value):
+                numbers[position] = float(value)
+                continue
+            try:
+                # Neo4j writes a zone's name after the offset.
+                parsed = datetime.fromisoformat(value.partition("[")[0].strip())
+            except ValueError:
+                raise BadTime(position, ambiguous=False) from None
+            without_offset += parsed.tzinfo is None
+            result[position] = instant(parsed if parsed.tzinfo else parsed.replace(tzinfo=local))
+            is_number[position] = False
+    micros = numbers * (UNITS[unit] if unit else _evident_unit(numbers))
+    if (bad := is_number & ~(np.abs(micros) < 2.5e17)).any():
+        first = int(bad.argmax())
+        raise BadTime(first, ambiguous=unit is None and bool(np.isfinite(numbers[first])))
+    result[is_number] = np.rint(micros[is_number])
+    return result, without_offset
+
+
+_NUMBER = re.compile(r"-?\d+(\.\d+)?")
+
+
+def _evident_unit(numbers: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Only where one reading falls between the 1970s and 2286: 2004 and 20040625 are not Unix times."""
+    seconds = (numbers >= 1e8) & (numbers < 1e10)
+    milliseconds = (numbers >= 3e11) & (numbers < 1e13)
+    return np.select([seconds, milliseconds], [float(UNITS["s"]), float(UNITS["ms"])], np.nan)
