@@ -1,0 +1,134 @@
+"""The engine for links that outgrow one machine: each Dask worker reads, keeps and writes a run of rows."""
+
+import logging
+import uuid
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import distributed
+import numpy as np
+
+from .. import parallel, progress
+from ..db import connection
+from ..db.batches import sessions
+from ..db.database import Database
+from ..db.statements import statement
+from ..errors import MprError
+from ..extract.nodes import Ids
+from ..extract.plan import Plan
+from ..job.model import Job
+from ..kernel.links import Links, Vector
+from ..store.changes import Changes
+from ..store.lease import Lease
+from .dask_worker import Order, carry_out
+
+_WAIT_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class DaskEngine:
+    client: Any
+    workers: list[str]
+    session: str
+    threads: int | None
+
+    @property
+    def readers(self) -> int:
+        return len(self.workers) * sessions(self.threads)
+
+    def read(self, plan: Plan, ids: Ids) -> tuple[Links, Counter[str], bytes]:
+        spans = self._spans(len(ids))
+        with progress.task(f"Reading {plan.place} on {len(spans)} workers"):
+            tallies, digests = zip(*self.each(spans, "read", lambda span: (plan, ids, span)), strict=True)
+        return _RemoteLinks(self, plan.number, spans), sum(tallies, Counter()), b"".join(digests)
+
+    def write(self, lease: Lease, changes: Changes) -> Counter[str]:
+        with progress.task("Writing scores on the workers"):
+            return sum(self.each(self._spans(len(changes)), "write", lambda span: (lease, changes[span])), Counter())
+
+    def each(self, spans: dict[str, slice], action: str, arguments: Callable[[slice], tuple[Any, ...]]) -> list[Any]:
+        """Give every worker its own order, all at once."""
+        return parallel.each(lambda one: self.order([one], action, *arguments(spans[one]))[0], spans, len(spans))
+
+    def order(self, workers: list[str], action: str, *arguments: Any) -> list[Any]:
+        try:
+            answers = self.client.run(carry_out, Order(self.session, action, arguments), workers=workers)
+        except (OSError, distributed.core.RPCClosed) as error:
+            raise MprError(
+                f"A Dask worker or the scheduler was lost ({type(error).__name__}), so the run has stopped. "
+                "Check the workers' memory and logs, and run the job again."
+            ) from None
+        except ImportError:
+            raise MprError("A Dask worker cannot load mpr-graphdb. Install this version on every worker.") from None
+        for answer in answers.values():
+            if isinstance(answer, MprError):
+                raise answer
+        return [answers[worker] for worker in workers]
+
+    def _spans(self, count: int) -> dict[str, slice]:
+        edges = np.unique(np.linspace(0, count, len(self.workers) + 1).astype(int)).tolist()
+        return {worker: slice(*span) for worker, span in zip(self.workers, pairwise(edges), strict=False)}
+
+
+@dataclass(frozen=True)
+class _RemoteLinks:
+    engine: DaskEngine
+    number: int
+    spans: dict[str, slice]
+
+    def inflow(self, vector: Vector) -> Vector:
+        return np.concatenate(self.engine.order(list(self.spans), "inflow", self.number, vector))
+
+    def outflow(self, vector: Vector) -> Vector:
+        # One worker after another: each answers with N values, and the coordinator holds only a few such.
+        total = np.zeros(len(vector))
+        for worker, span in self.spans.items():
+            total += self.engine.order([worker], "outflow", self.number, vector[span])[0]
+        return total
+
+
+@contextmanager
+def dask_engine(db: Database, job: Job) -> Iterator[DaskEngine]:
+    origin = replace(connection.origin_of(db.driver) or connection.find(), database=db.name)
+    with ExitStack() as stack:
+        with progress.task("Waiting for Dask"):
+            client = _connect(job, stack)
+        engine = DaskEngine(client, sorted(client.nthreads()), uuid.uuid4().hex, job.threads)
+        try:
+            engine.order(engine.workers, "open", origin, db.metadata, job.threads)
+            engine.order(engine.workers, "confirm", db.value(statement("extract/database_id")))
+            yield engine
+        finally:
+            with suppress(MprError, OSError):
+                alive = client.nthreads()
+                engine.order([worker for worker in engine.workers if worker in alive], "close")
+
+
+def _connect(job: Job, stack: ExitStack) -> Any:
+    target: Any = job.dask_address
+    if target is None:
+        target = distributed.LocalCluster(  # type: ignore[no-untyped-call]
+            n_workers=job.workers or parallel.thread_count(None),
+            threads_per_worker=1,
+            host="127.0.0.1",
+            # Dask serves HTTP even with no dashboard, by default on every interface.
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+            worker_dashboard_address="127.0.0.1:0",
+            memory_limit=0,
+            silence_logs=logging.CRITICAL,
+        )
+        stack.enter_context(target)
+    try:
+        client = stack.enter_context(distributed.Client(target, timeout=15, set_as_default=False))  # type: ignore[no-untyped-call]
+        client.wait_for_workers(job.workers or 1, timeout=_WAIT_SECONDS)
+    except (OSError, ValueError):
+        raise MprError(
+            f"No Dask scheduler with {job.workers or 1} or more workers answers at {job.dask_address}. "
+            "Start one, or correct dask_address."
+        ) from None
+    return client

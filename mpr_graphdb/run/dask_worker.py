@@ -1,0 +1,90 @@
+"""What runs on a Dask worker: the local engine, on that worker's rows.
+
+Links live in the worker's own memory and not in Dask's results, because Dask recomputes a lost
+result, which would mix a second reading of the graph into the first.
+"""
+
+import asyncio
+import time
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..db.connection import Connection
+from ..db.database import Database
+from ..db.statements import statement
+from ..errors import InputError, MprError
+from ..extract.nodes import Ids
+from ..extract.plan import Plan
+from ..kernel.links import Links, Vector
+from ..store.changes import Changes
+from ..store.lease import Lease
+from .engine import LocalEngine
+
+# A coordinator that was killed cannot tidy up, so its blocks go once they have lain unused this long.
+_ABANDONED_SECONDS = 3600
+
+
+@dataclass(frozen=True)
+class Order:
+    """A method of `Share`, and its arguments. Dask logs what it fails to run, so the repr says nothing."""
+
+    session: str
+    action: str
+    arguments: tuple[Any, ...] = field(repr=False)
+
+
+class Share:
+    """One worker's part in one run."""
+
+    def __init__(self, connection: Connection, metadata: dict[str, str], threads: int | None) -> None:
+        self._engine = LocalEngine(Database(connection.driver(), connection.database, **metadata), threads)
+        self._layers: dict[int, Links] = {}
+        self.used = time.monotonic()
+
+    def confirm(self, database_id: str) -> None:
+        if self._engine.db.value(statement("extract/database_id")) != database_id:
+            raise InputError("The Dask workers reach another database than the driver does. Correct NEO4J_URI.")
+
+    def read(self, plan: Plan, ids: Ids, span: slice) -> tuple[Counter[str], bytes]:
+        self._layers[plan.number], tally, digest = self._engine.read(plan, ids, span)
+        return tally, digest
+
+    def inflow(self, number: int, vector: Vector) -> Vector:
+        return self._layers[number].inflow(vector)
+
+    def outflow(self, number: int, vector: Vector) -> Vector:
+        return self._layers[number].outflow(vector)
+
+    def write(self, lease: Lease, changes: Changes) -> Counter[str]:
+        return self._engine.write(lease, changes)
+
+    def close(self) -> None:
+        self._engine.db.driver.close()
+
+
+async def carry_out(order: Order, dask_worker: Any) -> Any:
+    """Off the event loop, so that the worker keeps its heartbeat. Our errors are returned, not logged."""
+    shares: dict[str, Share] = vars(dask_worker).setdefault("mpr_shares", {})
+    try:
+        return await asyncio.to_thread(_carry_out, order, shares, dask_worker.state.nthreads)
+    except MprError as error:
+        return error
+
+
+def _carry_out(order: Order, shares: dict[str, Share], cores: int) -> Any:
+    if order.action == "open":
+        for session, share in list(shares.items()):
+            if time.monotonic() - share.used > _ABANDONED_SECONDS:
+                shares.pop(session).close()
+        connection, metadata, threads = order.arguments
+        shares[order.session] = Share(connection, metadata, threads or cores)
+        return None
+    if order.session not in shares:
+        raise MprError("A Dask worker restarted and lost its links. Run the job again.")
+    share = shares.pop(order.session) if order.action == "close" else shares[order.session]
+    share.used = float("inf")
+    try:
+        return getattr(share, order.action)(*order.arguments)
+    finally:
+        share.used = time.monotonic()

@@ -1,0 +1,45 @@
+"""Where a layer's links are read and held, and who writes the scores."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Protocol
+
+from .. import parallel
+from ..db.batches import sessions
+from ..db.database import Database
+from ..extract.layers import read_rows
+from ..extract.nodes import Ids, Positions
+from ..extract.plan import Plan
+from ..kernel.links import Links, LocalLinks, digest
+from ..store.changes import Changes
+from ..store.lease import Lease
+from ..store.publish import write_batches
+
+
+class Engine(Protocol):
+    @property
+    def readers(self) -> int:
+        """How many statements read a layer at once."""
+
+    def read(self, plan: Plan, ids: Ids) -> tuple[Links, Counter[str], bytes]:
+        """A layer's links, the tally of reading them, and their digest."""
+
+    def write(self, lease: Lease, changes: Changes) -> Counter[str]: ...
+
+
+@dataclass(frozen=True)
+class LocalEngine:
+    db: Database
+    threads: int | None
+
+    @property
+    def readers(self) -> int:
+        return sessions(self.threads)
+
+    def read(self, plan: Plan, ids: Ids, span: slice | None = None) -> tuple[Links, Counter[str], bytes]:
+        """With `span`, only the links into those rows."""
+        parts, tally = read_rows(self.db, plan, Positions(ids), span or slice(0, len(ids)))
+        return LocalLinks(parts, len(ids), parallel.thread_count(self.threads)), tally, digest(parts)
+
+    def write(self, lease: Lease, changes: Changes) -> Counter[str]:
+        return write_batches(self.db, lease, changes, self.threads)

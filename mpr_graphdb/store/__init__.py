@@ -1,0 +1,1 @@
+"""Scores to Neo4j, under a lease, with a record of each run."""

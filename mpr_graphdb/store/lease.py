@@ -1,0 +1,110 @@
+"""One run of a job at a time, across machines, by the server's clock."""
+
+import logging
+import os
+import socket
+import threading
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any
+
+import neo4j
+
+from ..db.database import Database, Refused
+from ..db.statements import statement
+from ..errors import JobBusyError, MprError
+from .records import FORMAT, JobState, job_states
+
+log = logging.getLogger(__name__)
+
+LEASE_SECONDS = 45
+RENEW_SECONDS = 10
+# Shorter than the lease, so that no stuck statement holds locks after the lease has lapsed.
+_WRITE_SECONDS = 40
+
+
+@dataclass(frozen=True)
+class Lease:
+    """The right to write a job. It is plain data, so a Dask worker can carry it."""
+
+    job: str
+    run: str
+
+    def write(
+        self, db: Database, file: str, parts: dict[str, str] | None = None, /, **parameters: Any
+    ) -> list[neo4j.Record]:
+        """Commit a statement, unless the lease has passed to another run."""
+        query = statement(file, fence=statement("store/fence"), **(parts or {}))
+        try:
+            return db.write(query, _WRITE_SECONDS, job=self.job, run=self.run, lease=LEASE_SECONDS * 1000, **parameters)
+        except Refused as error:
+            if not error.code.endswith(".ArithmeticError"):
+                raise
+            raise JobBusyError(
+                f"This run of {self.job!r} was silent for so long that another took the job over. "
+                "It has stopped, and that run's scores stand; see `mpr status`."
+            ) from None
+
+    def update(self, db: Database, **values: Any) -> None:
+        self.write(db, "store/update", values=values)
+
+
+@contextmanager
+def held(db: Database, job: str) -> Iterator[tuple[Lease, JobState]]:
+    """Hold the job while the block runs. A job that owns nothing afterwards leaves no trace."""
+    lease = Lease(job, str(uuid.uuid4()))
+    db.metadata |= {"job": job, "run": lease.run}
+    new = job not in job_states(db)
+    if new:
+        change_schema(db, "store/constraint")
+    host = f"{socket.gethostname()}, pid {os.getpid()}"
+    done = threading.Event()
+    try:
+        ((node, now),) = lease.write(db, "store/acquire", format=FORMAT, host=host)
+        if node["holder"] != lease.run:
+            raise JobBusyError(
+                f"Job {job!r} is held by another run ({node['host']}). Try again when it ends; if it has died, "
+                f"its lease lapses in {(node['expires'] - now) / 1000:.0f} s."
+            )
+        if new:
+            # The last other job may have left, and dropped the constraint, since we asked for it.
+            change_schema(db, "store/constraint")
+        threading.Thread(target=_renew, args=(db, lease, done), daemon=True).start()
+        lease.update(db)
+        yield lease, job_states(db)[job]
+    except BaseException:
+        db.patience = min(db.patience, 2)
+        raise
+    finally:
+        done.set()
+        # If this fails the lease lapses by itself, and the first error matters more.
+        with suppress(MprError):
+            _release(db, lease)
+
+
+def change_schema(db: Database, file: str, **parts: str) -> None:
+    try:
+        db.write(statement(file, **parts))
+    except Refused as error:
+        # IF NOT EXISTS does not cover two runs that ask at the same moment.
+        if "AlreadyExists" not in error.code:
+            raise
+
+
+def _renew(db: Database, lease: Lease, done: threading.Event) -> None:
+    while not done.wait(RENEW_SECONDS):
+        try:
+            lease.update(db)
+        except JobBusyError:
+            return
+        except MprError as error:
+            log.debug("The lease was not renewed: %s", error)
+
+
+def _release(db: Database, lease: Lease) -> None:
+    lease.write(db, "store/forget")
+    lease.write(db, "store/release")
+    if not job_states(db):
+        change_schema(db, "store/drop_constraint")

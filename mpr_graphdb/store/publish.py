@@ -1,0 +1,53 @@
+"""Write changes: in one transaction if they are few, else in batches with the job marked incomplete."""
+
+from collections import Counter
+from collections.abc import Callable
+
+import numpy as np
+
+from .. import progress
+from ..db.batches import in_batches, sessions
+from ..db.database import Database, TooLarge
+from ..db.statements import fill, joined, key_of
+from ..extract.nodes import ABSENT
+from .changes import Changes
+from .lease import Lease
+
+ATOMIC_NODES = 20_000
+BATCH_NODES = 10_000
+
+
+def publish(db: Database, lease: Lease, changes: Changes, in_parts: Callable[[Changes], Counter[str]]) -> Counter[str]:
+    """Returns the `nodes` and `properties` written, and the `transactions` taken."""
+    if not len(changes):
+        return Counter()
+    if len(changes) <= ATOMIC_NODES:
+        try:
+            return _write(db, lease, changes)
+        except TooLarge:
+            pass
+    lease.update(db, complete=False)
+    return in_parts(changes)
+
+
+def write_batches(db: Database, lease: Lease, changes: Changes, threads: int | None) -> Counter[str]:
+    def write(batch: slice) -> Counter[str]:
+        written = _write(db, lease, changes[batch])
+        advance(batch.stop - batch.start)
+        return written
+
+    with progress.task("Writing scores", len(changes)) as advance:
+        return sum(in_batches(write, range(len(changes)), BATCH_NODES, sessions(threads)), Counter())
+
+
+def _write(db: Database, lease: Lease, changes: Changes) -> Counter[str]:
+    # Arrays, not lists: the driver formats every item of a list before it sends it.
+    rows = np.flatnonzero(changes.differs.any(axis=1)).tolist()
+    columns = {f"v{row}": changes.values[row] for row in rows}
+    assignments = (fill("n.{{name}} = " + f"nullIf($v{row}[i], $absent)", name=changes.properties[row]) for row in rows)
+    parts = {"label": changes.label, "key": key_of("n", changes.key), "assignments": joined(", ", assignments)}
+    leaving = (changes.values == ABSENT).all(axis=0).astype(object)
+    ((reached,),) = lease.write(
+        db, "store/write", parts, ids=changes.ids, keys=changes.keys, leaving=leaving, absent=ABSENT, **columns
+    )
+    return Counter(nodes=reached, properties=reached * len(columns), transactions=1)
