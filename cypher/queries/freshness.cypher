@@ -1,0 +1,6 @@
+// Returns, for each job, when its scores were last refreshed and whether all come from one run.
+MATCH (j:_MprJob)
+RETURN j.name AS job, j.label AS label, j.refreshed AS refreshed,
+       (timestamp() - j.refreshed.epochMillis) / 1000.0 AS age_seconds,
+       j.complete AS complete, coalesce(j.expires > timestamp(), false) AS running
+ORDER BY job;

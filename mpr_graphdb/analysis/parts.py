@@ -1,0 +1,76 @@
+"""Why one node has its score."""
+
+import logging
+import math
+from typing import Any
+
+import neo4j
+import numpy as np
+import pandas as pd
+
+from .. import checks
+from ..db.database import Database
+from ..errors import InputError
+from ..extract.names import check_names
+from ..job.keys import spellings
+from ..job.model import Job
+from ..kernel import chain
+from ..measure import shown_variant
+from ..run.reading import engine_for, read_graph
+from .comparisons import leaders
+
+log = logging.getLogger(__name__)
+
+
+def explain(
+    driver: neo4j.Driver, job: Job, key: object, *, variant: str | None = None, k: int = 5, database: str | None = None
+) -> pd.DataFrame:
+    """One node's score in each layer, taken apart: `layer`, `name`, `part`, `neighbour`, `value`, `share`.
+
+    In each layer the `score` row is the `jumps` row plus the `links` row, and `neighbour` rows name the
+    k largest parts of `links`. The last layer is in the job's scale; earlier ones are raw. Scores of
+    earlier layers are not stored, so the graph is read and ranked afresh.
+    """
+    checks.whole("k", k)
+    variant = shown_variant(variant, list(job.properties))
+    db = Database(driver, database, job=job.name)
+    check_names(db, job)
+    rows = []
+    with engine_for(db, job) as engine:
+        graph = read_graph(db, job, engine, stored=[job.properties[variant]])
+        keys = graph.nodes.keys
+        node = _position(job, keys, key)
+        for number, (layer, stage) in enumerate(zip(job.layers, graph.stages(), strict=True), 1):
+            if stage.active is not None and not stage.active[node]:
+                raise InputError(f'Node {key!r} has no link in the last layer, so no score. Use scope = "all".')
+            parts = _parts(stage, variant, node, keys, k)
+            last = number == len(job.layers)
+            factor = chain.scale_factor(stage.solutions[variant].scores, job.scale if last else "raw", stage.active)
+            score = parts[0][2] * factor
+            for part, neighbour, value in parts:
+                rows.append((number, layer.name, part, neighbour, value * factor, value * factor / (score or 1)))
+    stored = graph.nodes.stored[0, node]
+    if math.isfinite(stored) and not math.isclose(stored, score, rel_tol=max(1e-6, job.threshold)):
+        log.warning("The stored score is %.6g: the graph or the job has changed since the last refresh.", stored)
+    frame = pd.DataFrame(rows, columns=["layer", "name", "part", "neighbour", "value", "share"], dtype=object)
+    return frame.astype({"layer": int, "value": float, "share": float})
+
+
+def _position(job: Job, keys: "pd.Index[Any]", key: object) -> int:
+    for spelling in spellings(key):
+        if spelling in keys:
+            return int(keys.get_indexer(pd.Index([spelling]))[0])
+    raise InputError(f"No ranked {job.label} node has {keys.name} = {key!r}. Check the key, and the job's where.")
+
+
+def _parts(stage: chain.Stage, variant: str, node: int, keys: "pd.Index[Any]", k: int) -> list[tuple[str, Any, float]]:
+    walk, scores = stage.walk(variant), stage.solutions[variant].scores
+    only_node = np.zeros(len(scores))
+    only_node[node] = walk.alpha * walk.pull[node]
+    given = pd.Series(stage.links.outflow(only_node) * walk.share * scores, index=keys)
+    return [
+        ("score", None, scores[node]),
+        ("jumps", None, (1 - walk.alpha) * walk.jump[node]),
+        ("links", None, given.sum()),
+        *(("neighbour", neighbour, value) for neighbour, value in leaders(given[given > 0], k).items()),
+    ]

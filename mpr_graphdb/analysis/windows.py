@@ -1,0 +1,143 @@
+"""Scores over sliding windows, from one reading of the database."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta
+
+import neo4j
+import numpy as np
+import pandas as pd
+
+from .. import checks, parallel, progress, times
+from ..db.batches import sessions
+from ..db.database import Database
+from ..errors import InputError
+from ..extract.layers import groups_of, judge, read_whole
+from ..extract.matrix import merged
+from ..extract.nodes import Nodes, Positions, read_nodes
+from ..extract.plan import EVER, Plan, Window, plan_layer, window_until
+from ..extract.relationships import Relationships
+from ..job.model import Job
+from ..kernel import chain
+from ..kernel.links import LocalLinks
+from ..matrices import ranking_of
+from .comparisons import leaders, overlap
+from .network import local_database
+
+_MOST_WINDOWS = 10_000
+_MOST_ROWS = 50_000_000
+
+
+@dataclass(frozen=True)
+class History:
+    """A job's relationships with their times, ready to be ranked as of any instant."""
+
+    db: Database
+    job: Job
+    nodes: Nodes
+    layers: list[tuple[Plan, Relationships]]
+
+    def span(self) -> tuple[int, int]:
+        """The end of the first full window, and the time of the last link."""
+        timed = [found.times for _, found in self.layers if found.times is not None and len(found.times)]
+        if not timed:
+            raise InputError("No link of this job has a time in that period. Check start, end and as_of.")
+        first, last = min(int(each.min()) for each in timed), max(int(each.max()) for each in timed)
+        length = times.duration("window", self.job.window) // times.MICROSECOND if self.job.window else 0
+        return min(first + length, last), last
+
+    def rankings(self, instants: Sequence[int]) -> Iterator[tuple[datetime, pd.DataFrame]]:
+        measure, count = self.job.measure(), len(self.nodes.ids)
+        fixed = {plan.number: self._links(plan, found) for plan, found in self.layers if not plan.window}
+        with progress.task("Ranking windows", len(instants)) as advance:
+            for until in instants:
+                window = window_until(self.job, until)
+                links = [fixed.get(plan.number) or self._links(plan, all_.during(window)) for plan, all_ in self.layers]
+                scores = chain.scores_of(chain.stages(links, count, measure, self.nodes.prior), measure)
+                yield (
+                    datetime.fromtimestamp(0, UTC) + until * times.MICROSECOND,
+                    ranking_of(scores, self.nodes.keys).scores,
+                )
+                advance(1)
+
+    def _links(self, plan: Plan, found: Relationships) -> LocalLinks:
+        count = len(self.nodes.ids)
+        everyone = slice(0, count)
+        via = plan.layer.via
+        parts = groups_of(self.db, plan, found, count).links(everyone) if via else [merged(found, plan, everyone)]
+        return LocalLinks(parts, count, parallel.thread_count(self.job.threads))
+
+
+def read_history(db: Database, job: Job, period: Window) -> History:
+    nodes = read_nodes(db, job)
+    layers = []
+    for number in range(1, len(job.layers) + 1):
+        plan = plan_layer(db, job, number, len(nodes.ids), period, sessions(job.threads))
+        found, tally = read_whole(db, plan, Positions(nodes.ids))
+        judge(db, plan, tally + Counter(links=len(found.rows)))
+        layers.append((plan, found))
+    return History(db, job, nodes, layers)
+
+
+def timeline(
+    driver: neo4j.Driver,
+    job: Job,
+    *,
+    start: str | date | None = None,
+    end: str | date | None = None,
+    count: int | None = None,
+    step: str | timedelta = "1d",
+    k: int = 10,
+    only_top: bool = False,
+    database: str | None = None,
+) -> pd.DataFrame:
+    """Rank as of `start` and every `step` after it, `count` times or up to `end`.
+
+    A row a window, variant and node: `as_of`, `variant`, `rank`, `key`, `score`, and `stability`, the
+    share of that variant's top k that was also in the previous window's. Without `start`, the first window is
+    the first full one; without `end` or `count`, the last ends by the job's `as_of`, or at the last link.
+    """
+    if not any(layer.time for layer in job.layers):
+        raise InputError("A timeline needs a layer with a time property. Add time to a layer.")
+    if end is not None and count is not None:
+        raise InputError("end and count both say when to stop. Give one of them.")
+    checks.whole("k", k)
+    stride, zone = times.duration("step", step) // times.MICROSECOND, times.zone(job.timezone)
+    first = None if start is None else times.instant(times.moment("start", start, zone))
+    end = job.as_of if end is None and count is None else end
+    last = None if end is None else times.instant(times.moment("end", end, zone))
+    if count is not None and checks.whole("count", count) and first is not None:
+        last = first + stride * (count - 1)
+
+    period = Window(
+        EVER.after if first is None else window_until(job, first).after, EVER.until if last is None else last
+    )
+    history = read_history(local_database(driver, job, database), job, period)
+    first = history.span()[0] if first is None else first
+    if last is None:
+        last = first + stride * (count - 1) if count else history.span()[1] + stride - 1
+    instants = range(first, last + 1, stride)
+    if not 0 < len(instants) <= _MOST_WINDOWS:
+        raise InputError(
+            f"That makes {len(instants):,} windows; 1 to {_MOST_WINDOWS:,} work. Change start, end or step."
+        )
+    if not only_top and len(instants) * len(job.variants) * len(history.nodes.ids) > _MOST_ROWS:
+        raise InputError(
+            f"That makes over {_MOST_ROWS:,} rows. Keep only the leaders with --only-top, or use fewer windows."
+        )
+    return _tidy(history.rankings(instants), k, only_top)
+
+
+def _tidy(rankings: Iterator[tuple[datetime, pd.DataFrame]], k: int, only_top: bool) -> pd.DataFrame:
+    frames = []
+    previous: dict[str, pd.Series[float]] = {}
+    for as_of, scores in rankings:
+        for variant in scores.columns:
+            best = leaders(scores[variant], k if only_top else None)
+            stability = overlap(previous[variant], best, k) if variant in previous else np.nan
+            previous[variant] = best
+            place = best.rank(method="min", ascending=False).to_numpy(int)
+            columns = {"as_of": as_of, "variant": variant, "rank": place, "key": best.index, "score": best.to_numpy()}
+            frames.append(pd.DataFrame(columns | {"stability": stability}))
+    return pd.concat(frames, ignore_index=True)

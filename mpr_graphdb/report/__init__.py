@@ -1,0 +1,1 @@
+"""The analyses as one HTML page. Only this package imports the `report` extra."""

@@ -1,0 +1,113 @@
+"""The report's figures. Each holds a bounded number of points, whatever the graph's size."""
+
+import html
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from plotly import graph_objects as go
+from plotly.subplots import make_subplots
+
+from ..analysis.comparisons import leaders
+
+LEADERS = 10
+_POINTS = 800
+# Okabe and Ito's colours, which stay apart under colour blindness.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#777777", "#CC79A7", "#E69F00", "#56B4E9")
+
+
+def text(value: object) -> str:
+    """Plotly reads tags in labels, and decodes these three entities."""
+    name = str(value)
+    return html.escape(name if len(name) <= 28 else f"{name[:13]}…{name[-14:]}", quote=False)
+
+
+def _colour(number: int) -> str:
+    return _COLOURS[number % len(_COLOURS)]
+
+
+def _panels(titles: Sequence[str], height: int = 330) -> tuple[Any, list[dict[str, int]]]:
+    """A grid of two columns, and each panel's place in it."""
+    columns = min(len(titles), 2)
+    rows = -(-len(titles) // columns)
+    spacing = {"horizontal_spacing": 0.16, "vertical_spacing": 0.3 / rows}
+    figure = make_subplots(rows, columns, subplot_titles=[text(title) for title in titles], **spacing)
+    figure.update_layout(template="plotly_white", height=height * rows, showlegend=False, margin={"t": 40, "b": 50})
+    figure.update_annotations(font_size=14)
+    figure.update_xaxes(exponentformat="power", automargin=True)
+    figure.update_yaxes(exponentformat="power", automargin=True)
+    return figure, [{"row": at // columns + 1, "col": at % columns + 1} for at in range(len(titles))]
+
+
+def _bars(figure: Any, place: dict[str, int], values: "pd.Series[float]", colour: Any, axis: str) -> None:
+    # Rows are numbered, so that keys which look alike, or like numbers, stay apart.
+    rows, names = list(range(len(values))), [text(key) for key in values.index]
+    figure.add_bar(x=values.tolist(), y=rows, orientation="h", marker_color=colour, hoverinfo="x", **place)
+    figure.update_yaxes(tickvals=rows, ticktext=names, autorange="reversed", **place)
+    figure.update_xaxes(title_text=axis, **place)
+
+
+def leader_bars(scores: pd.DataFrame) -> Any:
+    figure, places = _panels(list(scores.columns))
+    for number, (variant, place) in enumerate(zip(scores.columns, places, strict=True)):
+        _bars(figure, place, leaders(scores[variant], LEADERS), _colour(number), "score")
+    return figure
+
+
+def movers(scores: pd.DataFrame) -> Any:
+    shares = 100 * scores / scores.sum()
+    variants = [name for name in scores.columns if name != "neutral"]
+    figure, places = _panels(variants)
+    for variant, place in zip(variants, places, strict=True):
+        gain = shares[variant] - shares["neutral"]
+        moved = pd.concat([leaders(gain[gain > 0], 5), -leaders(-gain[gain < 0], 5).iloc[::-1]])
+        _bars(figure, place, moved, [_colour(0 if value > 0 else 1) for value in moved], "change in share, points")
+    return figure
+
+
+def scatters(pairs: dict[str, tuple["pd.Series[float]", "pd.Series[float]"]], axes: tuple[str, str]) -> Any:
+    """Log-log panels of (x, y) with the diagonal. Big graphs are thinned evenly on the scale of rank."""
+    figure, places = _panels(list(pairs), height=360)
+    for number, ((x, y), place) in enumerate(zip(pairs.values(), places, strict=True)):
+        shown = np.flatnonzero((x > 0) & (y > 0))
+        if len(shown) > _POINTS:
+            order = shown[np.argsort(y.to_numpy()[shown])]
+            from_end = np.unique(np.geomspace(1, len(order), _POINTS // 2).astype(int)) - 1
+            shown = np.unique(np.concatenate([order[from_end], order[-1 - from_end]]))
+        x, y = x.iloc[shown], y.iloc[shown]
+        dots = {"mode": "markers", "marker": {"size": 5, "opacity": 0.55, "color": _colour(number)}}
+        names = [text(key) for key in x.index]
+        figure.add_scatter(x=x.tolist(), y=y.tolist(), text=names, hoverinfo="text+x+y", **dots, **place)
+        ends = [x.min(), x.max()]
+        line = {"color": "#333", "width": 1, "dash": "dot"}
+        figure.add_scatter(x=ends, y=ends, mode="lines", line=line, hoverinfo="skip", **place)
+    figure.update_xaxes(type="log", title_text=axes[0], dtick=1)
+    figure.update_yaxes(type="log", title_text=axes[1], dtick=1)
+    return figure
+
+
+def densities(bins: pd.DataFrame) -> Any:
+    figure, _ = _panels([""], height=400)
+    for number, (variant, rows) in enumerate(bins.groupby("variant", sort=False)):
+        middle = (rows["lower"] * rows["upper"]) ** 0.5
+        style = {"mode": "lines+markers", "line_color": _colour(number)}
+        figure.add_trace(go.Scatter(x=middle.tolist(), y=rows["density"].tolist(), name=text(variant), **style))
+    figure.update_xaxes(type="log", title_text="score", dtick=1)
+    figure.update_yaxes(type="log", title_text="probability density", dtick=1)
+    return figure.update_layout(showlegend=True)
+
+
+def timelines(series: dict[str, pd.DataFrame]) -> Any:
+    """A panel a variant; each table has a row a window and a column a leader."""
+    figure, places = _panels(list(series))
+    colours: dict[object, int] = {}
+    for table, place in zip(series.values(), places, strict=True):
+        for key in table.columns:
+            first = key not in colours
+            number = colours.setdefault(key, len(colours))
+            line = {"color": _colour(number), "dash": ("solid", "dash", "dot")[number // len(_COLOURS) % 3]}
+            legend = {"name": text(key), "legendgroup": str(number), "showlegend": first}
+            figure.add_scatter(x=list(table.index), y=table[key].tolist(), mode="lines", line=line, **legend, **place)
+    figure.update_yaxes(title_text="score")
+    return figure.update_layout(showlegend=True)
