@@ -1,0 +1,6 @@
+"""`python -m mpr_graphdb` is `mpr`."""
+
+from .cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Files, DataFrames and networkx graphs into typed relationships. All is checked before any is written."""

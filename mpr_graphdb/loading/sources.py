@@ -1,0 +1,94 @@
+"""`load`: read every source, then write."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import neo4j
+import pandas as pd
+
+from .. import checks
+from ..db.database import Database
+from ..errors import InputError
+from .delimited import read_delimited
+from .model import MOST_BYTES, Edges, Options, check_rows
+from .mpx import read_mpx
+from .objects import read_frame, read_graph
+from .write import id_rule, write_nodes, write_relationships
+
+
+def load(
+    driver: neo4j.Driver,
+    source: Any,
+    *,
+    label: str,
+    target_label: str | None = None,
+    database: str | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Create a network's nodes, which get `id`, and one relationship type a layer.
+
+    `source` is a path, a DataFrame, a networkx graph, a list of them, or a dict of them by type.
+    `target_label` makes it bipartite. `options` are `type`, `columns`, `undirected`, `encoding`,
+    `decimal`, `date_order`, `time_unit` and `timezone`, as in docs/loading.md. Returns a row for each
+    label and type: `kind`, `name`, how many the source has (`total`) and how many were `created`.
+    """
+    labels = {"source": checks.text("label", label), "target": checks.text("target_label", target_label or label)}
+    edges, typed = read_sources(source, Options(**options))
+    links = edges.links
+    db = Database(driver, database)
+    nodes: dict[str, dict[Any, dict[str, Any]]] = {label: dict(edges.nodes)}
+    for end, name in labels.items():
+        nodes[name] = {identity: {} for identity in links[end].unique()} | nodes.get(name, {})
+    rules = {name: id_rule(db, name, ids, typed) for name, ids in nodes.items()}
+    for end, name in labels.items():
+        links[end] = pd.Series(map(rules[name], links[end]), dtype=object)
+
+    rows = []
+    for name, listed in nodes.items():
+        created = write_nodes(db, name, {rules[name](identity): each for identity, each in listed.items()})
+        rows.append(("nodes", name, len(listed), created))
+    links = (_both_ways(links) if len(nodes) == 1 else links).drop(columns="undirected")
+    for kind, layer in links.groupby("type", sort=False):
+        created = write_relationships(db, label, labels["target"], str(kind), layer.drop(columns="type"))
+        rows.append(("relationships", str(kind), len(layer), created))
+    return pd.DataFrame(rows, columns=["kind", "name", "total", "created"])
+
+
+def read_sources(source: Any, options: Options) -> tuple[Edges, bool]:
+    """All sources as one, and whether their ids have types of their own, as those in files do not."""
+    if isinstance(source, Mapping):
+        sources = [(each, replace(options, type=name)) for name, each in source.items()]
+    else:
+        several = isinstance(source, Sequence) and not isinstance(source, str)
+        sources = [(each, options) for each in (source if several else [source])]
+    paths = [Path(each) for each, _ in sources if isinstance(each, str | os.PathLike)]
+    if not sources or 0 < len(paths) < len(sources):
+        raise InputError("Give one or more files, or else one or more DataFrames and graphs.")
+    if sum(path.stat().st_size for path in paths if path.is_file()) > MOST_BYTES:
+        raise InputError(f"The input is over {MOST_BYTES >> 20} MiB. Split it, or use neo4j-admin database import.")
+    parts: list[Edges] = []
+    for each, its_options in sources:
+        parts.append(_read(each, its_options))
+        check_rows("The input", sum(len(part.links) for part in parts))
+    nodes = {identity: each for part in parts for identity, each in part.nodes.items()}
+    return Edges(pd.concat([part.links for part in parts], ignore_index=True), nodes), not paths
+
+
+def _read(source: Any, options: Options) -> Edges:
+    if isinstance(source, pd.DataFrame):
+        return read_frame(source, options)
+    if isinstance(source, str | os.PathLike):
+        path = Path(source)
+        return (read_mpx if path.suffix.lower() == ".mpx" else read_delimited)(path, options)
+    if hasattr(source, "is_multigraph"):
+        return read_graph(source, options)
+    raise InputError(f"Cannot load a {type(source).__name__}. Give a path, a DataFrame or a networkx graph.")
+
+
+def _both_ways(links: pd.DataFrame) -> pd.DataFrame:
+    """An undirected link is stored in both directions, so that it ranks rightly under any `direction`."""
+    mirrored = links[links["undirected"] & (links["source"] != links["target"])]
+    return pd.concat([links, mirrored.rename(columns={"source": "target", "target": "source"})], ignore_index=True)
