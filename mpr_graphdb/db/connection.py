@@ -27,6 +27,8 @@ class Connection:
             raise InputError("NEO4J_URI holds a user or password. Move them to NEO4J_USERNAME and NEO4J_PASSWORD.")
         auth = None if self.password is None else (self.username, self.password)
         try:
+            if not self.uri.startswith(("bolt", "neo4j")):
+                raise ValueError(self.uri)  # The driver would try its preview of the HTTP API.
             driver = neo4j.GraphDatabase.driver(self.uri, auth=auth, connection_timeout=15)
         except (neo4j.exceptions.ConfigurationError, ValueError):
             raise InputError(

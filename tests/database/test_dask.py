@@ -1,0 +1,92 @@
+"""On a real scheduler, with workers in processes of their own."""
+
+from dataclasses import replace
+
+import distributed
+import psutil
+import pytest
+
+from mpr_graphdb import InputError, Layer, MprError, analysis, rank, refresh
+from mpr_graphdb.db.database import Database
+from mpr_graphdb.run import dask_engine
+from mpr_graphdb.store import publish
+
+from ..graphs import FLAGS, JOB, free_port, until
+from ..oracle import distance
+
+
+@pytest.fixture
+def cluster(spawn):
+    port = free_port()
+    address = f"tcp://127.0.0.1:{port}"
+    quiet = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+    scheduler = spawn("distributed.cli.dask_scheduler", "--port", port, *quiet)
+    workers = [spawn("distributed.cli.dask_worker", address, "--no-nanny", "--nthreads", 1, *quiet) for _ in range(3)]
+    return {"engine": "dask", "dask_address": address, "workers": 3}, [scheduler, *workers]
+
+
+def test_every_kind_of_job_equals_the_local_engine(graph, cluster, connection, monkeypatch):
+    keys, processes = cluster
+    graph.random().run("MATCH (p:P), (t:Other) WHERE p.id % 3 = 0 CREATE (p)-[:IN]->(t)")
+    graph.run("MATCH ()-[r]->(n:P) SET r.t = 1700000000 + n.id, n.seed = n.id")
+    query = Layer(query="MATCH (source)-[r:B]->(target) RETURN source, target, r.w AS weight")
+    for job in [
+        JOB,
+        replace(JOB, where="n.id < 2"),
+        replace(JOB, prior="eigenvector", scale="sum", scope="active", layers=[Layer("A"), Layer("IN", via="Other")]),
+        replace(JOB, layers=[Layer(["A", "B"], direction="undirected", weight="w", parallel="max"), query]),
+        replace(JOB, where="n.seed > 0", prior="seed", as_of="2023-11-14T22:13:40Z", layers=[Layer("B", time="t")]),
+    ]:
+        local, spread = rank(graph.driver, job), rank(graph.driver, replace(job, **keys))
+        assert distance(spread.scores, local.scores) < 1e-9 and spread.layers == local.layers
+    job = replace(JOB, index=False, **keys)
+    assert distance(*(analysis.explain(graph.driver, one, 7)["value"] for one in (job, JOB))) < 1e-9
+    with pytest.raises(InputError, match="has no 'seed'"):
+        rank(graph.driver, replace(job, layers=[Layer("A", weight="seed")]))
+
+    monkeypatch.setattr(publish, "ATOMIC_NODES", 0)
+    assert refresh(graph.driver, job).transactions == 3
+    graph.assert_right()
+    assert refresh(graph.driver, job).properties_written == 0
+    with distributed.Client(keys["dask_address"]) as client:
+        assert not any(client.run(lambda dask_worker: len(dask_worker.mpr_shares)).values())
+    assert not any(connection.password in process.log.read_text() for process in processes)
+
+
+@pytest.mark.parametrize(("action", "turn"), [("read", 4), ("inflow", 5), ("write", 1)])
+def test_a_killed_worker_gives_a_clean_failure(graph, cluster, connection, monkeypatch, action, turn):
+    keys, processes = cluster
+    job = replace(JOB, index=False, **keys)
+    refresh(graph.random().driver, replace(JOB, index=False, alpha=0.5))
+    theirs, old, order, seen = graph.users_data(), graph.stored(), dask_engine.DaskEngine.order, []
+
+    def killing(engine, workers, asked, *arguments):
+        if asked == action and (seen.append(asked) or len(seen) >= turn):
+            processes[-1].kill()
+            until(lambda: processes[-1].poll())
+        return order(engine, workers, asked, *arguments)
+
+    with monkeypatch.context() as patch, pytest.raises(MprError, match="worker or the scheduler was lost") as caught:
+        patch.setattr(dask_engine.DaskEngine, "order", killing)
+        patch.setattr(publish, "ATOMIC_NODES", 0)
+        refresh(graph.driver, job)
+    assert graph.one("MATCH (j:_MprJob) RETURN j.complete") == (action != "write")
+    assert action == "write" or (graph.stored() == old).all()
+    refresh(graph.driver, replace(job, workers=2))
+    graph.assert_right()
+    assert graph.users_data() == theirs
+    assert connection.password not in str(caught.value) + "".join(each.log.read_text() for each in processes)
+
+
+def test_with_no_address_it_starts_a_local_cluster(graph, spawn):
+    graph.random()
+    process = spawn("mpr_graphdb", "refresh", *FLAGS, "--engine", "dask", "--workers", 2)
+    assert process.wait() == 0, process.log.read_text()
+    graph.assert_right()
+
+
+def test_the_local_cluster_listens_on_loopback_only(graph):
+    with dask_engine.dask_engine(Database(graph.driver), replace(JOB, engine="dask", workers=1)):
+        family = [psutil.Process(), *psutil.Process().children(recursive=True)]
+        hosts = {each.laddr.ip for one in family for each in one.net_connections() if each.status == "LISTEN"}
+    assert hosts and hosts <= {"127.0.0.1", "::ffff:127.0.0.1"}

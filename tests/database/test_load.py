@@ -1,0 +1,82 @@
+import json
+from datetime import UTC, datetime
+from pathlib import Path
+
+import networkx as nx
+import pandas as pd
+import pytest
+
+from mpr_graphdb import InputError, load
+
+
+def links(graph):
+    return graph.run("MATCH (a)-[r]->(b) RETURN a.id AS a, type(r) AS t, b.id AS b, properties(r) ORDER BY a, t, b")
+
+
+def test_loading_twice_changes_nothing_and_repeats_survive(graph, mpr):
+    Path("e.csv").write_text(
+        "source,target,layer,weight,time\n" + "007,NA,a`b,2,1969-12-31T23:59:59.5Z\n" * 2 + "7,7,c,,\n"
+    )
+    assert mpr("load", "e.csv", "--label", "P").code == 0
+    repeated = ["007", "a`b", "NA", {"weight": 2, "time": datetime(1969, 12, 31, 23, 59, 59, 500000, UTC)}]
+    assert links(graph) == [repeated, repeated, ["7", "c", "7", {}]]
+    before = graph.everything()
+    again = json.loads(mpr("load", "e.csv", "--label", "P", "--format", "json").out)
+    assert graph.everything() == before
+    assert [(row["total"], row["created"]) for row in again] == [(3, 0), (2, 0), (1, 0)]
+
+
+def test_a_bad_row_in_any_file_writes_nothing(graph, mpr):
+    Path("a.csv").write_text("source,target\n1,2\n")
+    Path("b.csv").write_text("source,target\n1,2\n3,\n")
+    before = graph.everything()
+    mpr("load", "a.csv", "b.csv", "--label", "P").refused("b.csv, line 3")
+    mpr("load", "missing.csv", "--label", "P").refused("Cannot read")
+    assert graph.everything() == before
+
+
+@pytest.mark.parametrize("existing", [1, "1"])
+def test_existing_nodes_are_joined_and_left_as_they_are(graph, existing):
+    graph.run("CREATE (:P {id: $id, name: 'mine'})", id=existing)
+    Path("n.mpx").write_text("#ACTOR ATTRIBUTES\nname,STRING\n#ACTORS\n1,theirs\n#EDGES\n1,007,a\n")
+    load(graph.driver, "n.mpx", label="P")
+    assert dict(graph.run("MATCH (n) RETURN n.id, n.name")) == {existing: "mine", "007": None}
+    graph.run("CREATE (:P {id: $id})", id=existing)
+    with pytest.raises(InputError, match="share an id"):
+        load(graph.driver, "n.mpx", label="P")
+
+
+def test_a_bipartite_file_keeps_overlapping_ids_apart(graph, mpr):
+    Path("e").write_text("1,1\n2,1\n")
+    assert mpr("load", "e", "--label", "P", "--target-label", "T", "--type", "IN").code == 0
+    assert graph.run("MATCH (a:P)-[:IN]->(b:T) RETURN a.id, b.id ORDER BY a.id") == [[1, 1], [2, 1]]
+
+
+def test_dataframes_and_networkx_graphs(graph):
+    frame = pd.DataFrame({"u": [1], "v": [2], "n": [3], "time": pd.to_datetime(["2024-01-01T00:00Z"])})
+    load(graph.driver, frame, label="P", type="F", columns={"source": "u", "target": "v", "weight": "n"})
+    undirected = nx.Graph([(1, 2, {"weight": 0.5})])
+    undirected.add_node(9, colour="red")
+    load(graph.driver, {"U": undirected, "D": nx.MultiDiGraph([(2, 1), (2, 1)])}, label="P")
+    assert links(graph) == [
+        [1, "F", 2, {"weight": 3, "time": datetime(2024, 1, 1, tzinfo=UTC)}],
+        [1, "U", 2, {"weight": 0.5}],
+        *[[2, "D", 1, {}]] * 2,
+        [2, "U", 1, {"weight": 0.5}],
+    ]
+    assert graph.one("MATCH (n:P {id: 9}) RETURN n.colour") == "red"
+
+
+@pytest.mark.parametrize(
+    ("file", "nodes", "layers", "relationships"),
+    [
+        ("london/london_transport_multiplex.edges", 369, 3, 441),
+        ("multinet/aucs.mpx", 61, 5, 1240),
+        ("multinet/florentine.mpx", 15, 2, 70),
+        ("multinet/bankwiring.mpx", 14, 6, 189),
+    ],
+)
+def test_public_multiplexes_load_as_they_are(graph, shared, file, nodes, layers, relationships):
+    load(graph.driver, shared / "data" / file, label="P")
+    assert graph.one("MATCH (n:P) RETURN count(n)") == nodes
+    assert graph.run("MATCH ()-[r]->() RETURN count(DISTINCT type(r)), count(r)") == [[layers, relationships]]

@@ -1,0 +1,55 @@
+"""The report, in headless Chromium."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from ..graphs import FLAGS
+
+HOSTILE = ["</script><b id=x>", "<img src=x onerror=alert(1)>", "<a href='x'>link</a>", "a &amp; b"]
+
+
+def rendered(page):
+    browser = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    if not browser:
+        assert not os.environ.get("CI"), "CI must have Chromium"
+        pytest.skip("Chromium is not on PATH")
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
+    flags += " disable-sync dump-dom" + (" no-sandbox" if hasattr(os, "geteuid") and os.geteuid() == 0 else "")
+    command = [browser, *(f"--{flag}" for flag in flags.split()), f"--user-data-dir={Path('profile').resolve()}"]
+    dom = subprocess.run([*command, page.resolve().as_uri()], capture_output=True, text=True, timeout=120).stdout
+    return re.sub(r"(?s)<script.*?</script>", "", dom.partition("<body>")[2])
+
+
+def test_every_chart_draws_and_names_stay_text(graph, mpr):
+    graph.random().run("MATCH ()-[r]->(n:P) SET r.t = 1700000000 + n.id * 86400")
+    graph.run("MATCH (n:P) SET n.id = $names[n.id % 4] + n.id", names=[name[:24] for name in HOSTILE])
+    assert mpr("report", *FLAGS[2:-1], '{type="B", time="t"}', "--name", HOSTILE[1]).code == 0
+    body = rendered(Path("mpr-report.html"))
+    assert body.count('class="plot-container plotly"') == 6 and body.count("</h2>\n<p>") == 7
+    text = re.sub(r'data-unformatted="[^"]*"', "", body)
+    assert not re.search(r"<(img|a|b) ", text)
+    for shown in ("&lt;/script&gt;&lt;b id=x&gt;", "&lt;a href='x'&gt;link", "a &amp;amp; b"):
+        assert shown in text
+
+
+def test_a_report_replaces_only_a_report(graph, mpr):
+    graph.random()
+    assert mpr("report", *FLAGS).code == 0
+    assert mpr("report", *FLAGS[:-2], "--variants", "additive").code == 0
+    Path("mine.html").write_text("mine")
+    mpr("report", *FLAGS, "-o", "mine.html").refused("is not a report")
+    assert Path("mine.html").read_text() == "mine"
+
+
+def test_a_refresh_imports_no_extra(graph):
+    graph.random()
+    code = "import sys; from mpr_graphdb import cli; print(cli.run(sys.argv[1:]), *sys.modules)"
+    done = subprocess.run([sys.executable, "-c", code, "refresh", *FLAGS], capture_output=True, text=True)
+    exit_code, *modules = done.stdout.splitlines()[-1].split()
+    assert exit_code == "0" and not {"plotly", "jinja2", "dask", "distributed", "jgo"} & set(modules)

@@ -1,0 +1,135 @@
+"""Build and read test graphs in plain Cypher, without the product."""
+
+import socket
+import time
+from collections import defaultdict
+from contextlib import contextmanager
+
+import neo4j
+import numpy as np
+
+from mpr_graphdb import Job, Layer
+
+from .oracle import EXPONENTS, dense, distance
+
+JOB = Job(name="j", label="P", key="id", layers=[Layer("A"), Layer("B")])
+FLAGS = ("--name", "j", "--label", "P", "--key", "id", "--layer", "A", "--layer", "B")
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def until(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.05)
+    return found
+
+
+def name(text):
+    return "`" + text.replace("\\", "\\u005c").replace("`", "``") + "`"
+
+
+class Graph:
+    def __init__(self, driver):
+        self.driver = driver
+
+    @staticmethod
+    def driver_for(connection):
+        auth = (connection.username, connection.password)
+        return neo4j.GraphDatabase.driver(connection.uri, auth=auth, notifications_min_severity="OFF")
+
+    @classmethod
+    @contextmanager
+    def empty(cls, connection, monkeypatch):
+        monkeypatch.setenv("NEO4J_URI", connection.uri)
+        monkeypatch.setenv("NEO4J_PASSWORD", connection.password)
+        with cls.driver_for(connection) as driver:
+            graph = cls(driver)
+            for kind, names in zip(("CONSTRAINT", "INDEX"), graph.schema(), strict=True):
+                for each in names:
+                    graph.run(f"DROP {kind} {name(each)} IF EXISTS")
+            graph.run("MATCH ()-[r]->() CALL (r) { DELETE r } IN TRANSACTIONS OF 2000 ROWS")
+            graph.run("MATCH (n) CALL (n) { DELETE n } IN TRANSACTIONS OF 2000 ROWS")
+            yield graph
+
+    def run(self, query, **parameters):
+        with self.driver.session() as session:
+            return session.run(query, parameters).values()
+
+    def one(self, query, **parameters):
+        return self.run(query, **parameters)[0][0]
+
+    def create(self, nodes, relationships):
+        """`nodes` maps a label to ids; a relationship is (source, type, target, properties)."""
+        element = {}
+        for label, ids in nodes.items():
+            query = f"UNWIND $ids AS id CREATE (n:{name(label)} {{id: id}}) RETURN id, elementId(n)"
+            element.update(self.run(query, ids=list(ids)))
+        by_type = defaultdict(list)
+        for source, kind, target, *properties in relationships:
+            by_type[kind].append([element[source], element[target], dict(*properties)])
+        for kind, rows in by_type.items():
+            for start in range(0, len(rows), 1000):
+                self.run(
+                    "UNWIND $rows AS row MATCH (a) WHERE elementId(a) = row[0] MATCH (b) WHERE elementId(b) = row[1] "
+                    f"CREATE (a)-[r:{name(kind)}]->(b) SET r = row[2]",
+                    rows=rows[start : start + 1000],
+                )
+        return self
+
+    def random(self, nodes=40, seed=0):
+        """P nodes in layers A and B, beside data that is none of our business."""
+        rng = np.random.default_rng(seed)
+        ends = {kind: rng.integers(nodes, size=(4 * nodes, 2)).tolist() for kind in "AB"}
+        links = [(a, kind, b, {"w": (a + b) % 5 + 0.5}) for kind, pairs in ends.items() for a, b in pairs]
+        self.create({"P": range(nodes), "Other": ["x"]}, [*links, (0, "A", "x")])
+        self.run("MATCH (n:Other) SET n.j_combined = 'theirs'")
+        return self
+
+    def matrices(self, where="true"):
+        ids = [row[0] for row in self.run(f"MATCH (n:P) WHERE {where} RETURN n.id ORDER BY n.id")]
+        at = {key: position for position, key in enumerate(ids)}
+        layers = {kind: np.zeros((len(ids), len(ids))) for kind in "AB"}
+        for a, kind, b in self.run("MATCH (a:P)-[r:A|B]->(b:P) RETURN a.id, type(r), b.id"):
+            if a in at and b in at:
+                layers[kind][at[a], at[b]] = 1
+        return list(layers.values())
+
+    def stored(self, job="j", where="true"):
+        columns = ", ".join(f"n.{job}_{variant}" for variant in EXPONENTS)
+        return np.array(self.run(f"MATCH (n:P) WHERE {where} RETURN {columns} ORDER BY n.id"), float)
+
+    def assert_right(self, job="j", where="true"):
+        layers, stored = self.matrices(where), self.stored(job, where)
+        for column, exponents in enumerate(EXPONENTS.values()):
+            assert distance(stored[:, column], dense(layers, *exponents)) < 1e-9
+
+    def schema(self):
+        constraints = self.run("SHOW CONSTRAINTS YIELD name")
+        indexes = self.run("SHOW INDEXES YIELD name, type WHERE type <> 'LOOKUP' RETURN name")
+        return [sorted(row[0] for row in rows) for rows in (constraints, indexes)]
+
+    def contents(self):
+        nodes = self.run("MATCH (n) RETURN elementId(n) AS id, labels(n), properties(n) ORDER BY id")
+        links = self.run(
+            "MATCH (a)-[r]->(b) RETURN elementId(r) AS id, elementId(a), type(r), elementId(b), properties(r) "
+            "ORDER BY id"
+        )
+        return nodes, links
+
+    def everything(self):
+        return self.contents(), self.schema()
+
+    def users_data(self):
+        """All but our bookkeeping and job j's scores."""
+        nodes, links = self.contents()
+        ours = {f"j_{variant}" for variant in EXPONENTS}
+        return links, [
+            (id_, labels, {k: v for k, v in properties.items() if k not in ours or labels != ["P"]})
+            for id_, labels, properties in nodes
+            if labels not in (["_MprJob"], ["_MprRun"])
+        ]

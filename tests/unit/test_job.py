@@ -1,0 +1,96 @@
+import json
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from mpr_graphdb import Job, Layer, Variant, read_jobs
+from mpr_graphdb.db import connection
+from mpr_graphdb.job.config import job_from
+from mpr_graphdb.job.timetable import next_run
+
+FILE = '[jobs.j]\nlabel = "Café"\n{job}\n[[jobs.j.layers]]\ntype = "A"\n[[jobs.j.layers]]\ntype = "B"\n{layer}\n'
+
+
+@pytest.mark.parametrize(
+    ("job", "layer", "words"),
+    [
+        ("alhpa = 0.5", "", ["jobs.j:", "Did you mean 'alpha'"]),
+        ("alpha = 1", "", ["jobs.j:", "between 0 and 1"]),
+        ('alpha = "0.85"', "", ["alpha must be a number"]),
+        ("alpha = nan", "", ["alpha must be a number"]),
+        ('scale = "Sum"', "", ["Did you mean 'sum'"]),
+        ("key = 5", "", ["key must be text"]),
+        ('key = "j_neutral"', "", ["which this job writes"]),
+        ("variants = []", "", ["variants must be a list"]),
+        ('variants = [{name = "x", beta = 1}]', "", ["'gamma' is missing"]),
+        ('variants = [{name = "neutral", beta = 1, gamma = 1}]', "", ["fixed exponents"]),
+        ('variants = ["neutral", "neutral"]', "", ["twice"]),
+        ('window = "21d"', "", ["need a layer with a time"]),
+        ("window = 21", 'time = "t"', ["a number and a unit"]),
+        ('as_of = "01/02/2024"', 'time = "t"', ["ISO"]),
+        ('timezone = "Europe/Pari"', "", ["Europe/Paris"]),
+        ('schedule = "61 * * * *"', "", ["names no time"]),
+        ('schedule = "daily"', "", ["names no time"]),
+        ("threads = 0", "", ["1 or more"]),
+        ('weight = "w"', "", ["key of a layer"]),
+        ("", 'scope = "active"', ["layer 2", "key of the job"]),
+        ("", 'wieght = "w"', ["layer 2", "Did you mean 'weight'"]),
+        ("", 'direction = "reversed"', ["layer 2", "Did you mean 'reverse'"]),
+        ("", "beta = -1", ["layer 2", "0 or more"]),
+        ("", "default_weight = 1", ["without weight"]),
+        ("", 'parallel = "sum"', ["needs a weight"]),
+        ("", 'weight = "w"\nparallel = "single"', ["would ignore weight"]),
+        ("", 'via = "T"\nweight = "w"', ["does not go with via"]),
+        ("", 'query = "RETURN 1"', ["either type or query"]),
+        ("key = id", "", ["not valid TOML", "line 3"]),
+    ],
+)
+def test_a_mistake_is_placed_before_any_database_is_needed(mpr, job, layer, words):
+    Path("mpr.toml").write_text(FILE.format(job=job, layer=layer), encoding="utf-8")
+    mpr("refresh").refused("mpr.toml", *words)
+
+
+def test_an_unknown_job_is_suggested(mpr):
+    Path("mpr.toml").write_text(FILE.format(job="", layer=""), encoding="utf-8")
+    mpr("refresh", "J").refused("Did you mean 'j'")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32"])
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_files_saved_on_any_system(encoding, line_end):
+    def saved(text):
+        Path("file").write_bytes(text.replace("\n", line_end).encode(encoding))
+        return Path("file")
+
+    assert read_jobs(saved(FILE.format(job="", layer="")))["j"].label == "Café"
+    found = connection.find(saved("# Aura\nNEO4J_URI=neo4j+s://db\nNEO4J_USER=me\nNEO4J_PASSWORD=pé${X}\nAURA_X=1\n"))
+    assert found == connection.Connection("neo4j+s://db", "me", "pé${X}")
+    assert "pé" not in repr(found)
+
+
+def test_a_code_page_is_not_guessed(mpr):
+    Path("mpr.toml").write_bytes(FILE.format(job="", layer="").encode("cp1252"))
+    mpr("refresh").refused("line 2", "UTF-8")
+
+
+def test_a_stored_definition_means_the_same_job():
+    job = Job(
+        label="P",
+        window=timedelta(days=400),
+        as_of=datetime(2024, 1, 1, tzinfo=UTC),
+        variants=["neutral", Variant("soft", 0.5, 0.25)],
+        layers=[Layer(["A", "B"], time="t", beta=2)],
+    )
+    table = json.loads(job.to_json())
+    assert job_from(table.pop("name"), table, "").to_json() == job.to_json()
+
+
+def test_cron_follows_the_zone_through_a_clock_change():
+    berlin, saturday = ZoneInfo("Europe/Berlin"), datetime(2026, 10, 24, 12, tzinfo=UTC)
+    first = next_run("30 2 * * *", saturday, berlin)
+    assert first == datetime(2026, 10, 25, 0, 30, tzinfo=UTC)
+    assert next_run("30 2 * * *", first, berlin) == datetime(2026, 10, 26, 1, 30, tzinfo=UTC)
+    assert next_run("0 0 * * 0", saturday, UTC) == datetime(2026, 10, 25, tzinfo=UTC)
+    assert next_run("90m", saturday, berlin) == saturday + timedelta(minutes=90)

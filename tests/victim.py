@@ -1,0 +1,50 @@
+"""`mpr`, in a process that signals itself at a chosen point: python -m tests.victim SIGNAL POINT ARGUMENT...
+
+A point is `extract`, `rank` or `index`; or a statement and its turn, as `store/write:3`, with `after:` in
+front for the moment after it commits. Batches are small, and the lease is short.
+"""
+
+import itertools
+import os
+import signal
+import sys
+
+from mpr_graphdb import cli
+from mpr_graphdb.run import pipeline, reading
+from mpr_graphdb.store import lease, publish
+
+
+def strike():
+    os.kill(os.getpid(), getattr(signal, sys.argv[1]))
+
+
+def before(owner, name):
+    original = getattr(owner, name)
+    setattr(owner, name, lambda *arguments, **keys: strike() or original(*arguments, **keys))
+
+
+def around_write(point):
+    file, turn = point.removeprefix("after:").split(":")
+    turns, original = itertools.count(1), lease.Lease.write
+
+    def write(self, db, which, *arguments, **parameters):
+        due = which == file and next(turns) == int(turn)
+        if due and not point.startswith("after:"):
+            strike()
+        result = original(self, db, which, *arguments, **parameters)
+        if due and point.startswith("after:"):
+            strike()
+        return result
+
+    lease.Lease.write = write
+
+
+if __name__ == "__main__":
+    publish.ATOMIC_NODES = publish.BATCH_NODES = 10
+    lease.LEASE_SECONDS, lease.RENEW_SECONDS = 2, 0.3
+    stages = {"extract": (reading, "plan_layer"), "rank": (reading.Graph, "scores"), "index": (pipeline, "set_indexes")}
+    if sys.argv[2] in stages:
+        before(*stages[sys.argv[2]])
+    else:
+        around_write(sys.argv[2])
+    sys.exit(cli.run([*sys.argv[3:], "--threads", "1"]))
