@@ -16,7 +16,7 @@ from ..db.database import Database
 from ..errors import MprError
 from ..extract.layers import LayerCounts
 from ..extract.names import check_names
-from ..extract.nodes import Ids, read_ids
+from ..extract.nodes import Ids, Nodes, read_ids
 from ..job.model import Job
 from ..matrices import Ranking, ranking_of
 from ..store import changes
@@ -25,7 +25,7 @@ from ..store.ownership import check_ownership, has_any, set_indexes
 from ..store.publish import publish, write_batches
 from ..store.records import FORMAT, HISTORY, JobState, stored_job
 from .engine import Engine
-from .reading import Graph, engine_for, read_graph
+from .reading import engine_for, read_graph
 
 log = logging.getLogger(__name__)
 
@@ -106,9 +106,11 @@ def _refresh(db: Database, job: Job, engine: Engine, lease: Lease, state: JobSta
             scores = graph.scores()
             target = changes.target_values(scores.values, nodes.stored, job.threshold)
             steps, residuals = scores.steps, scores.residuals
+            del scores
+        del graph  # The write's buffers then take the links' place in memory.
 
     with _timed(seconds, "write"):
-        pending = changes.changes_to(job.label, job.key, owned, nodes, target, _leavers(db, graph, owned))
+        pending = changes.changes_to(job.label, job.key, owned, nodes, target, _leavers(db, job, nodes, owned))
         described = {"label": job.label, "key": job.key, "variants": list(job.properties)}
         lease.update(db, properties=owned, **({} if state.properties else described))
         written = publish(db, lease, pending, partial(engine.write, lease))
@@ -145,11 +147,11 @@ def clear(driver: neo4j.Driver, name: str, *, database: str | None = None) -> in
         return written["nodes"]
 
 
-def _leavers(db: Database, graph: Graph, owned: list[str]) -> Ids:
+def _leavers(db: Database, job: Job, nodes: Nodes, owned: list[str]) -> Ids:
     """Nodes of the label that hold scores but are no longer selected."""
-    if graph.job.where is None:
+    if job.where is None:
         return np.empty(0, np.int64)
-    return np.setdiff1d(read_ids(db, graph.job.label, has_any(owned)), graph.nodes.ids, assume_unique=True)
+    return np.setdiff1d(read_ids(db, job.label, has_any(owned)), nodes.ids, assume_unique=True)
 
 
 @contextmanager

@@ -250,4 +250,5 @@ def _await_ready(home: Path, server: Server) -> None:
 
 def _write_private(path: Path, text: str) -> None:
     with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w", encoding="utf-8") as file:
+        path.chmod(0o600)  # It may have existed with a wider mode.
         file.write(text)

@@ -16,7 +16,8 @@ from ..oracle import distance
 
 
 @pytest.fixture
-def cluster(spawn):
+def cluster(spawn, monkeypatch):
+    monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "3s")  # How long a dead worker is waited for.
     port = free_port()
     address = f"tcp://127.0.0.1:{port}"
     quiet = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")

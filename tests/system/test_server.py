@@ -59,7 +59,8 @@ class Quiet(SimpleHTTPRequestHandler):
 
 def publish(group, artifact, content, needs=()):
     """Put an artifact in the repository. `needs` holds (group, artifact, scope)."""
-    entry = "<dependency><groupId>{}</groupId><artifactId>{}</artifactId><scope>{}</scope><version>{}</version></dependency>"
+    entry = "<dependency><groupId>{}</groupId><artifactId>{}</artifactId><scope>{}</scope>"
+    entry += "<version>{}</version></dependency>"
     pom = (
         f"<project><groupId>{group}</groupId><artifactId>{artifact}</artifactId><version>{VERSION}</version>"
         f"<dependencies>{''.join(entry.format(*each, VERSION) for each in needs)}</dependencies></project>"

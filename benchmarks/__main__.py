@@ -1,0 +1,88 @@
+"""Run the benchmarks: python -m benchmarks [SUITE]..."""
+
+import logging
+import os
+import platform
+import tempfile
+from pathlib import Path
+
+import click
+
+from mpr_graphdb import MprError, multiplex_pagerank
+from mpr_graphdb.db.database import Database
+
+from . import claims, gds, graphs, kernel, spread, stages, whole
+from .measuring import alone, report
+
+SUITES = ("kernel", "scale", "claims", "extract", "dask", "refresh", "script", "gds", "write", "later", "largest")
+
+
+def in_database(folder: Path, suites: set[str], repeats: int) -> None:
+    plugins = None
+    if "gds" in suites:
+        try:
+            plugins = graphs.gds_jars()
+        except MprError as error:
+            report("GDS is unmeasured", because=error)
+    job, name = graphs.job_for(folder), folder.name
+    with graphs.served(folder, plugins=plugins) as connection, connection.driver() as driver:
+        if "extract" in suites:
+            stages.extraction(name, Database(driver), job, repeats)
+        if "dask" in suites:
+            spread.beside_local(name, connection, job)
+        if suites & {"refresh", "script", "gds"}:
+            whole.estimate(name, connection, job)
+            expected = multiplex_pagerank(graphs.layers_in(folder)).scores
+            seconds = whole.ours(f"{name} refresh", connection, job, expected, repeats)
+            if plugins:
+                gds.beside_gds(folder, connection, job, seconds, repeats)
+            if "script" in suites:
+                whole.beside_script(folder, connection, job, seconds)
+        if "write" in suites:
+            stages.write_back(name, Database(driver), job, repeats)
+        if "later" in suites:
+            whole.later_refreshes(folder, connection, job)
+
+
+@click.command()
+@click.argument("names", metavar="[SUITE]...", nargs=-1, type=click.Choice(SUITES))
+@click.option("--nodes", default=10**6, show_default=True, help="The duplex. `scale` takes ten times as many.")
+@click.option("--largest", default=4 * 10**6, show_default=True, help="The duplex of the `largest` suite.")
+@click.option("--sanremo", type=click.Path(exists=True, path_type=Path), help="The Sanremo 2016 data set's folder.")
+@click.option("--repeats", default=3, show_default=True)
+def main(names: tuple[str, ...], nodes: int, largest: int, sanremo: Path | None, repeats: int) -> None:
+    """Run some suites, or all. Times are seconds. Run nothing else meanwhile."""
+    logging.getLogger("neo4j").setLevel(logging.ERROR)
+    suites = set(names or SUITES)
+    report("machine", cores=os.cpu_count(), platform=platform.machine(), python=platform.python_version())
+    with tempfile.TemporaryDirectory() as temporary:
+        work = Path(temporary)
+
+        def duplex(size: int) -> Path:
+            return alone(graphs.saved_duplex, work, size)[0]
+
+        folders = [*([graphs.saved_sanremo(work, sanremo)] if sanremo else []), duplex(nodes)]
+        for folder in folders:
+            if "kernel" in suites:
+                alone(kernel.beside_peers, folder, repeats)
+            if "claims" in suites:
+                claims.measure(folder)
+        if "scale" in suites:
+            for size in (nodes, 10 * nodes):
+                kernel.scaling(duplex(size), repeats)
+            if "claims" in suites:
+                alone(claims.measure, duplex(10 * nodes))
+        if "refresh" in suites:
+            in_database(duplex(nodes // 10), {"refresh"}, repeats)
+        if suites - {"kernel", "scale", "claims", "largest"}:
+            for folder in folders:
+                in_database(folder, suites, repeats)
+        if "largest" in suites:
+            folder = duplex(largest)
+            with graphs.served(folder, page_cache=f"{largest // 1100 + 256}m") as connection:
+                expected = multiplex_pagerank(graphs.layers_in(folder)).scores
+                whole.ours(f"{folder.name} refresh", connection, graphs.job_for(folder), expected, 1, keep=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,98 @@
+"""The kernel beside igraph, NetworKit and scikit-network, and alone at the paper's size."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mpr_graphdb import multiplex_pagerank
+from mpr_graphdb.measure import STANDARD
+
+from .graphs import layers_in
+from .measuring import alone, medians, report, require_equal, timed
+
+
+def by_igraph(graphs: list[Any], targets: list[np.ndarray]) -> tuple[float, np.ndarray]:
+    """The four variants in the `sum` scale, and the seconds spent inside igraph's PRPACK calls."""
+    seconds, first = timed(graphs[0].pagerank)
+    columns = []
+    for variant in STANDARD.values():
+        x = np.array(first)
+        for graph, target in zip(graphs[1:], targets[1:], strict=True):
+            options = {
+                "reset": x.tolist() if variant.gamma else None,
+                "weights": x[target].tolist() if variant.beta else None,
+            }
+            spent, scores = timed(lambda graph=graph, options=options: graph.personalized_pagerank(**options))
+            seconds, x = seconds + spent, np.array(scores)
+        columns.append(x)
+    return seconds, np.column_stack(columns)
+
+
+def beside_peers(folder: Path, repeats: int) -> None:
+    import igraph
+    import networkit
+    from scipy import sparse
+    from sknetwork.ranking import PageRank
+
+    layers = layers_in(folder)
+    nodes = layers[0].shape[0]
+    graphs = [igraph.Graph(nodes, np.column_stack(layer.nonzero()), directed=True) for layer in layers]
+    right = multiplex_pagerank(layers, scale="sum")
+
+    def checked(seconds: float, scores: Any, expected: Any = right.scores, within: float = 1e-8) -> float:
+        require_equal(scores, expected, within)
+        return seconds
+
+    def ours(some: list[Any], **options: Any) -> tuple[float, Any]:
+        return timed(lambda: multiplex_pagerank(some, scale="sum", **options).scores)
+
+    four = medians(
+        repeats,
+        ours=lambda: checked(*ours(layers)),
+        ours_one_thread=lambda: checked(*ours(layers, threads=1), within=0),
+        igraph=lambda: checked(*by_igraph(graphs, [layer.indices for layer in layers])),
+    )
+    report(f"{folder.name} kernel, four variants", **four, ratio=four["igraph"] / four["ours"], steps=right.steps)
+
+    first, expected = layers[0], ours(layers[:1])[1]["neutral"]
+    kit = networkit.GraphFromCoo(tuple(end.astype(np.uint64) for end in first.nonzero()), nodes, weighted=False, directed=True)
+
+    def by_networkit() -> list[float]:
+        sinks = networkit.centrality.SinkHandling.DistributeSinks
+        solver = networkit.centrality.PageRank(kit, 0.85, 1e-11, distributeSinks=sinks)
+        solver.norm = networkit.centrality.Norm.L1_NORM
+        return solver.run().scores()
+
+    def by_sknetwork() -> np.ndarray:
+        # Its default solver treats dangling nodes another way; this one solves the same equation.
+        return PageRank(solver="RH", n_iter=140).fit_predict(sparse.csr_matrix(first))
+
+    one = medians(
+        repeats,
+        ours=lambda: ours(layers[:1], variants=["neutral"])[0],
+        igraph=lambda: checked(*timed(graphs[0].pagerank), expected),
+        networkit=lambda: checked(*timed(by_networkit), expected),
+        scikit_network=lambda: checked(*timed(by_sknetwork), expected),
+    )
+    report(f"{folder.name} kernel, one layer", **one)
+
+
+def _solve(folder: Path) -> tuple[float, int, int]:
+    layers = layers_in(folder)
+    seconds, result = timed(multiplex_pagerank, layers)
+    assert max(map(max, result.residuals.values())) <= 1e-11
+    return seconds, sum(layer.nnz for layer in layers), sum(steps[-1] for steps in result.steps.values())
+
+
+def scaling(folder: Path, repeats: int) -> None:
+    runs = sorted(alone(_solve, folder) for _ in range(repeats))
+    (seconds, links, steps), _ = runs[len(runs) // 2]
+    peak = max(peak for _, peak in runs) / 1e9
+    report(
+        f"{folder.name} kernel",
+        seconds=seconds,
+        ns_per_link=seconds / links * 1e9,
+        peak_gb=peak,
+        last_layer_steps=steps,
+    )
