@@ -14,7 +14,20 @@ from mpr_graphdb.db.database import Database
 from . import claims, gds, graphs, kernel, spread, stages, whole
 from .measuring import alone, report
 
-SUITES = ("kernel", "scale", "claims", "extract", "dask", "refresh", "script", "gds", "write", "later", "largest")
+SUITES = (
+    "kernel",
+    "scale",
+    "claims",
+    "extract",
+    "dask",
+    "refresh",
+    "script",
+    "gds",
+    "report",
+    "write",
+    "later",
+    "largest",
+)
 
 
 def in_database(folder: Path, suites: set[str], repeats: int) -> None:
@@ -38,6 +51,8 @@ def in_database(folder: Path, suites: set[str], repeats: int) -> None:
                 gds.beside_gds(folder, connection, job, seconds, repeats)
             if "script" in suites:
                 whole.beside_script(folder, connection, job, seconds)
+        if "report" in suites:
+            whole.page(folder, connection, job)
         if "write" in suites:
             stages.write_back(name, Database(driver), job, repeats)
         if "later" in suites:

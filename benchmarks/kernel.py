@@ -56,7 +56,9 @@ def beside_peers(folder: Path, repeats: int) -> None:
     report(f"{folder.name} kernel, four variants", **four, ratio=four["igraph"] / four["ours"], steps=right.steps)
 
     first, expected = layers[0], ours(layers[:1])[1]["neutral"]
-    kit = networkit.GraphFromCoo(tuple(end.astype(np.uint64) for end in first.nonzero()), nodes, weighted=False, directed=True)
+    kit = networkit.GraphFromCoo(
+        tuple(end.astype(np.uint64) for end in first.nonzero()), nodes, weighted=False, directed=True
+    )
 
     def by_networkit() -> list[float]:
         sinks = networkit.centrality.SinkHandling.DistributeSinks

@@ -49,6 +49,14 @@ def estimate(name: str, connection: Connection, job: Job) -> None:
         report(f"{name} `mpr inspect`", estimate_mb=dry_run(Database(driver), job).memory_bytes / 1e6)
 
 
+def page(folder: Path, connection: Connection, job: Job) -> None:
+    from mpr_graphdb.report.page import write_report
+
+    with connection.driver() as driver:
+        seconds, _ = timed(write_report, driver, job, folder / "report.html")
+    report(f"{folder.name} report", seconds=seconds, mb=(folder / "report.html").stat().st_size / 1e6)
+
+
 def _script(connection: Connection, job: Job) -> float:
     """A record a link, igraph, and batched UNWIND."""
     import igraph

@@ -14,8 +14,8 @@ from .. import progress
 from ..errors import InputError
 from ..text import read_text
 from .columns import Roles, links_from, note_unused, roles_in, roles_in_order
-from .model import Edges, Options, check_rows
-from .values import clean
+from .model import Column, Edges, Options, check_rows
+from .values import clean, restored_ids
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _LOOK_AHEAD = 50
@@ -34,7 +34,7 @@ def split(path: Path, text: str, separator: str, first_line: int = 1) -> Iterato
     """The rows that hold anything, each with its line number, less trailing empty cells."""
     lines: Iterator[str] = islice(io.StringIO(text), first_line - 1, None)
     if separator == " ":
-        lines = (line.replace("\t", " ").strip() for line in lines)
+        lines = (line.replace("\t", " ").replace("\xa0", " ").strip() for line in lines)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     line = first_line
     try:
@@ -82,6 +82,8 @@ def read_delimited(path: Path, options: Options) -> Edges:
 
         if not lines:
             raise InputError(f"{path} has no links below its header. Check the export.")
+        if restored := restored_ids([Column(cells[end], place) for end in ("source", "target")]):
+            cells |= {end: [restored.get(value, value) for value in cells[end]] for end in ("source", "target")}
         _refuse_header_among_rows(cells, place)
         nodes = {}
         if any("layer" in role for role in cells):

@@ -47,6 +47,23 @@ def names(column: Column, role: str) -> list[Any]:
     return result
 
 
+_REFORMATTED = re.compile(r"-?\d+(\.\d+)?[eE][+-]\d+|-?[1-9]\d{0,2}([., ]\d{3})+")
+
+
+def restored_ids(columns: list[Column]) -> dict[str, str]:
+    """The plain form of whole-number ids that a program saved as `12.0`. Forms that may lose digits are refused."""
+    odd = {value for column in columns for value in column.values if not (value.isascii() and value.isdigit())}
+    plain = {value: re.sub(r"[.,]00?$", "", unicodedata.normalize("NFKC", value)) for value in odd - {""}}
+    if not all(re.fullmatch(r"-?[0-9]+", text) or _REFORMATTED.fullmatch(text) for text in plain.values()):
+        return {}
+    for column in columns if plain else ():
+        for position, value in enumerate(column.values):
+            if _REFORMATTED.fullmatch(plain.get(value, "")):
+                problem = f"the id {value!r} looks like a number that a spreadsheet has reformatted."
+                raise column.error(position, f"{problem} Export the column as text, or as plain digits.")
+    return plain
+
+
 def layer_names(column: Column) -> list[str]:
     result = [str(name) for name in names(column, "layer")]
     spelt: dict[str, str] = {}

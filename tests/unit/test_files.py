@@ -88,6 +88,8 @@ def test_what_is_ambiguous_asks_for_the_option_that_settles_it(content, words, r
         (dates("2024-03-25 10:00 EST", "2024-01-01"), "line 2: the time"),
         (dates("2024/25/03", "2024-01-01"), "line 2: the time"),
         ("source,source_layer,target,target_layer\n1,a,2,a\n1,a,2,b\n", "line 3.*layer 'a' to layer 'b'"),
+        ("source,target\n1,2\n2,1.23457E+17\n", "line 3.*reformatted"),
+        ("source;target\n1;1.300\n", "line 2.*reformatted"),
         ("source,target\n", "no links"),
         ("", "is empty"),
         (b"PK\x03\x04\x00\x00\x00\x00\x08\x08", "not a text file"),
@@ -100,6 +102,11 @@ def test_a_bad_row_is_named(content, words):
 
 def test_the_files_name_is_the_type_and_hashtags_are_ids():
     assert rows("source target\n#a b\nb #a\n", "likes.txt") == [("#a", "b", "likes"), ("b", "#a", "likes")]
+
+
+def test_whole_number_ids_saved_as_floats_are_restored_but_other_ids_are_not_touched():
+    assert rows("source,target\n1,2.0\n2,007\n") == [("1", "2", "e"), ("2", "007", "e")]
+    assert rows("source,target\n1.0,1.1\n1.100,2\n") == [("1.0", "1.1", "e"), ("1.100", "2", "e")]
 
 
 def test_local_times_follow_the_zone():
