@@ -8,17 +8,24 @@ from .database import TooLarge
 
 T = TypeVar("T")
 
+_GROW_AFTER = 16
+
 
 def sessions(threads: int | None) -> int:
     """How many statements run at once. The server is someone's production, so never more than two."""
     return min(2, parallel.thread_count(threads))
 
 
-def in_batches(work: Callable[[slice], T], span: range, size: int, threads: int = 1) -> list[T]:
-    """Results of `work` on consecutive slices of `span`. A slice that proves too large halves them all."""
+def in_batches(work: Callable[[slice], T], span: range, planned: int, threads: int = 1) -> list[T]:
+    """Results of `work` on consecutive slices of `span`, of the `planned` size or less.
+
+    A slice that proves too large halves those that follow. They grow back slowly, since the cause may
+    have been one hub or a passing load.
+    """
+    size, streak = planned, 0
 
     def through(first: int) -> list[T]:
-        nonlocal size
+        nonlocal size, streak
         results, end = [], min(first + planned, span.stop)
         while first < end:
             batch = slice(first, min(first + size, end))
@@ -27,10 +34,11 @@ def in_batches(work: Callable[[slice], T], span: range, size: int, threads: int 
             except TooLarge:
                 if batch.stop - first == 1:
                     raise
-                size = min(size, (batch.stop - first + 1) // 2)
+                size, streak = min(size, (batch.stop - first + 1) // 2), 0
             else:
-                first = batch.stop
+                first, streak = batch.stop, streak + 1
+                if streak >= _GROW_AFTER:
+                    size, streak = min(2 * size, planned), 0
         return results
 
-    planned = size
     return [each for part in parallel.each(through, span[::planned], threads) for each in part]

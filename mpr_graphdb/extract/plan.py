@@ -30,15 +30,15 @@ EVER = Window(-(2**62), 2**62)
 
 @dataclass(frozen=True)
 class Plan:
-    """`route` is "scan", "seek" or "query". `total` counts relationships, ranked at both ends or not."""
+    """`total` counts relationships, ranked at both ends or not. A batch of `scan_from` nodes or more is scanned."""
 
     job: Job
     number: int
     window: Window | None
     weighted: bool
     total: int
-    route: str
     batch: int
+    scan_from: float = math.inf
 
     @property
     def layer(self) -> Layer:
@@ -97,13 +97,13 @@ def plan_layer(db: Database, job: Job, number: int, nodes: int, window: Window |
     values = total * _values_per_link(weighted, window)
     scans = math.ceil(max(values, 1) / SCAN_VALUES)
     if layer.query:
-        return Plan(job, number, window, weighted, total, "query", math.ceil(nodes / scans))
-    scans = readers * math.ceil(scans / readers)
+        return Plan(job, number, window, weighted, total, math.ceil(nodes / scans))
+    batch = math.ceil(nodes / (readers * math.ceil(scans / readers)))
     stored = db.value(statement("extract/count_type", types=joined("|", layer.types)))
-    if scans * stored * _SCAN_COST < nodes * _NODE_COST + total * _FOLLOW_COST and _can_scan(db, layer):
-        return Plan(job, number, window, weighted, total, "scan", math.ceil(nodes / scans))
-    batch = min(50_000, math.ceil(nodes * _SEEK_VALUES / max(values, 1)))
-    return Plan(job, number, window, weighted, total, "seek", batch)
+    scan_from = stored * _SCAN_COST / (_NODE_COST + _FOLLOW_COST * total / nodes)
+    if batch >= scan_from and _can_scan(db, layer):
+        return Plan(job, number, window, weighted, total, batch, scan_from)
+    return Plan(job, number, window, weighted, total, min(50_000, math.ceil(nodes * _SEEK_VALUES / max(values, 1))))
 
 
 def _values_per_link(weighted: bool, window: Window | None) -> int:

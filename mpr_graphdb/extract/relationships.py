@@ -64,12 +64,13 @@ def read_relationships(
     parameters["width"] = parameters["high"] - parameters["low"] + 1
     # One node's links cannot be split, so they have no limit.
     parameters["most"] = 2**62 if len(ids) == 1 else int(SCAN_VALUES * 1.5) // plan.values_per_link
-    if plan.route == "seek":
+    scan = len(ids) >= plan.scan_from
+    if not (scan or plan.layer.query):
         parameters["ids"] = ids
     parts: list[Relationships] = []
     tally: Counter[str] = Counter()
     for turn, inward in enumerate(arrows(plan.layer)):
-        for query in _queries(plan, inward):
+        for query in _queries(plan, inward, scan):
             reader = _Reader(plan, positions, parameters, second_pass=turn > 0)
             try:
                 with owners_cypher(plan.place, plan.layer.query or plan.layer.where):
@@ -82,13 +83,13 @@ def read_relationships(
     return together(parts, plan), tally
 
 
-def _queries(plan: Plan, inward: bool) -> Iterator[Cypher]:
+def _queries(plan: Plan, inward: bool, scan: bool) -> Iterator[Cypher]:
     layer = plan.layer
-    if plan.route == "query":
+    if layer.query:
         near, far = ("target", "source") if inward else ("source", "target")
         stand_in = Cypher("{weight: weight}" if plan.weighted else "null")
         clauses = [statement("extract/by_query", query=own_query(layer), near=near, far=far, relationship=stand_in)]
-    elif plan.route == "scan":
+    elif scan:
         clauses = [scan_clause(layer, name, inward) for name in layer.types]
     else:
         parts = {"via": via_label(layer), "where": trusted(layer.where)}

@@ -17,6 +17,7 @@ class Stage:
     """One layer, solved. `priors` holds the x that each variant came in with, and `exponents` its β and γ."""
 
     links: Links
+    out_degree: Vector
     alpha: float | None  # None on a layer scored by eigenvector centrality.
     priors: dict[str, Vector]
     exponents: dict[str, tuple[float, float]]
@@ -29,7 +30,8 @@ class Stage:
         if self.alpha is None:
             eigenvalue = self.links.inflow(self.solutions[variant].scores).sum()
             return equation.Walk(1.0, np.ones(len(x)), np.full(len(x), 1 / eigenvalue), np.zeros(len(x)))
-        return equation.walk(self.links, x, self.alpha, beta, equation.jump_vector(x, gamma, self.active, exact=exact))
+        jump = equation.jump_vector(x, gamma, self.active, exact=exact)
+        return equation.walk(self.links, self.out_degree, x, self.alpha, beta, jump)
 
 
 @dataclass(frozen=True)
@@ -47,14 +49,14 @@ def stages(
     priors = dict.fromkeys((each.name for each in measure.variants), np.ones(nodes) if prior is None else prior)
     for position, (links, values) in enumerate(zip(layers, measure.layers, strict=True)):
         following = measure.layers[position + 1 : position + 2]
-        active = None
+        out_degree, active = links.outflow(np.ones(nodes)), None
         if measure.scope == "active" and not following:
-            active = (links.inflow(np.ones(nodes)) > 0) | (links.outflow(np.ones(nodes)) > 0)
+            active = (links.inflow(np.ones(nodes)) > 0) | (out_degree > 0)
 
         unbiased = position == 0 and prior is None
         exponents = {each.name: (0.0, 0.0) if unbiased else values.exponents(each) for each in measure.variants}
         alpha = None if measure.eigenvector and position == 0 else values.alpha
-        stage = Stage(links, alpha, priors, exponents, {}, active)
+        stage = Stage(links, out_degree, alpha, priors, exponents, {}, active)
 
         # Variants that pose the same problem, as all do on the first layer, share one solution.
         problems: dict[object, list[Variant]] = {}
@@ -90,15 +92,17 @@ def scores_of(solved: Iterable[Stage], measure: Measure) -> Scores:
     steps: dict[str, list[int]] = {variant.name: [] for variant in measure.variants}
     residuals: dict[str, list[float]] = {variant.name: [] for variant in measure.variants}
     for stage in solved:
-        for name, solution in stage.solutions.items():
+        solutions, active = stage.solutions, stage.active
+        del stage  # Or this layer's links would stay in memory while the next is solved.
+        for name, solution in solutions.items():
             steps[name].append(solution.steps)
             residuals[name].append(solution.residual)
-    values = np.stack([stage.solutions[name].scores for name in steps], dtype=np.float64)
+    values = np.stack([solutions[name].scores for name in steps], dtype=np.float64)
     for row in values:
         if measure.scale == "max" and row.any():
             row /= row.max()  # Unlike a product with the reciprocal, this makes the top exactly 1.
         else:
-            row *= scale_factor(row, measure.scale, stage.active)
-    if stage.active is not None:
-        values[:, ~stage.active] = np.nan
+            row *= scale_factor(row, measure.scale, active)
+    if active is not None:
+        values[:, ~active] = np.nan
     return Scores(values, steps, residuals)

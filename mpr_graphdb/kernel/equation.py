@@ -75,11 +75,11 @@ def jump_vector(x: Vector, gamma: float, active: NDArray[np.bool_] | None, *, ex
     return jump
 
 
-def walk(links: Links, x: Vector, alpha: float, beta: float, jump: Vector) -> Walk:
+def walk(links: Links, out_degree: Vector, x: Vector, alpha: float, beta: float, jump: Vector) -> Walk:
     pull = power(x, beta, "beta", exact=True)
-    with np.errstate(over="ignore", under="ignore"):
-        g = links.outflow(pull)
-        leads_on = links.outflow((pull > 0).astype(float)) > 0 if beta and not g.all() else g > 0
+    g = links.outflow(pull) if beta else out_degree.copy()
+    # Not simply g > 0, which would take an underflow for a dangling node.
+    leads_on = (out_degree if pull.all() else links.outflow(np.sign(pull))) > 0
     if not ((g[leads_on] > 1e-300) & (g[leads_on] < 1e300)).all():
         raise InputError("The weights are too large or too small for a float. Rescale them, or lower beta.")
     return Walk(alpha, pull, np.divide(1, g, out=g, where=leads_on), jump)

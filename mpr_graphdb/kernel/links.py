@@ -100,7 +100,8 @@ class LocalLinks:
         result = np.zeros(self._nodes)
         for tile in self._tiles:
             carried = vector[tile.rows].take(tile.targets)
-            np.add.at(result, tile.sources, carried if tile.weights is None else carried * tile.weights)
+            with np.errstate(over="ignore", under="ignore"):  # The equation checks the sums.
+                np.add.at(result, tile.sources, carried if tile.weights is None else carried * tile.weights)
         return result
 
     def _in_precision(self, dtype: np.dtype[Any]) -> list[sparse.coo_array]:

@@ -50,10 +50,17 @@ def names(column: Column, role: str) -> list[Any]:
 _REFORMATTED = re.compile(r"-?\d+(\.\d+)?[eE][+-]\d+|-?[1-9]\d{0,2}([., ]\d{3})+")
 
 
+def _whole(text: str) -> str:
+    # R writes 100000 as 1e+05, exactly. From twelve digits on, spreadsheets write that form and round.
+    if re.fullmatch(r"\d(\.\d+)?[eE]\+(0?\d|10)", text) and float(text).is_integer():
+        return str(int(float(text)))
+    return re.sub(r"[.,]00?$", "", text)
+
+
 def restored_ids(columns: list[Column]) -> dict[str, str]:
     """The plain form of whole-number ids that a program saved as `12.0`. Forms that may lose digits are refused."""
     odd = {value for column in columns for value in column.values if not (value.isascii() and value.isdigit())}
-    plain = {value: re.sub(r"[.,]00?$", "", unicodedata.normalize("NFKC", value)) for value in odd - {""}}
+    plain = {value: _whole(unicodedata.normalize("NFKC", value)) for value in odd - {""}}
     if not all(re.fullmatch(r"-?[0-9]+", text) or _REFORMATTED.fullmatch(text) for text in plain.values()):
         return {}
     for column in columns if plain else ():

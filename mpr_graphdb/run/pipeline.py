@@ -97,7 +97,7 @@ def _refresh(db: Database, job: Job, engine: Engine, lease: Lease, state: JobSta
     with _timed(seconds, "extract"):
         graph = read_graph(db, job, engine, stored=owned)
         nodes, counts = graph.nodes, graph.counts
-        inputs = graph.digest + repr((version("mpr-graphdb"), job.threshold)).encode()
+        inputs = graph.digest + repr((version("mpr-graphdb"), float(job.threshold))).encode()
 
     with _timed(seconds, "rank"):
         if changes.fingerprint(inputs, nodes.stored) == state.fingerprint:

@@ -10,7 +10,7 @@ import subprocess
 import time
 import zipfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
@@ -98,16 +98,22 @@ def stop(home: Path) -> bool:
         found = process(home)
         if found:
             found.terminate()
-            try:
-                found.wait(_PATIENCE_SECONDS)
-            except psutil.TimeoutExpired:
-                raise MprError(
-                    f"Neo4j (pid {found.pid}) is still shutting down. Run `mpr server stop` again."
-                ) from None
+            if not _ended(found):
+                raise MprError(f"Neo4j (pid {found.pid}) is still shutting down. Run `mpr server stop` again.")
         elif (home / _PID).exists():
             log.warning("The pid file was stale and is removed; no process was signalled.")
         (home / _PID).unlink(missing_ok=True)
         return found is not None
+
+
+def _ended(found: psutil.Process) -> bool:
+    """In a container with no init, a process that has ended stays a zombie."""
+    for _ in range(_PATIENCE_SECONDS):
+        with suppress(psutil.NoSuchProcess):
+            if psutil.wait_procs([found], timeout=1)[1] and found.status() != psutil.STATUS_ZOMBIE:
+                continue
+        return True
+    return False
 
 
 def admin(home: Path, server: Server, arguments: Sequence[str]) -> None:

@@ -68,8 +68,8 @@ def test_results_do_not_depend_on_batches(graph, route, monkeypatch):
 def test_a_small_selection_is_read_by_seeking_and_a_whole_label_by_scanning(graph):
     graph.random(500)
     db = Database(graph.driver)
-    assert plan.plan_layer(db, JOB, 1, 500, None, 2).route == "scan"
-    assert plan.plan_layer(db, replace(JOB, where="n.id < 5"), 1, 5, None, 2).route == "seek"
+    assert plan.plan_layer(db, JOB, 1, 500, None, 2).scan_from < 250
+    assert plan.plan_layer(db, replace(JOB, where="n.id < 5"), 1, 5, None, 2).scan_from > 5
 
 
 def test_the_cost_of_a_selection_does_not_grow_with_the_database(graph, monkeypatch):

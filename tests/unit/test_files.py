@@ -106,6 +106,7 @@ def test_the_files_name_is_the_type_and_hashtags_are_ids():
 
 def test_whole_number_ids_saved_as_floats_are_restored_but_other_ids_are_not_touched():
     assert rows("source,target\n1,2.0\n2,007\n") == [("1", "2", "e"), ("2", "007", "e")]
+    assert rows("source,target\n1,1e+05\n") == [("1", "100000", "e")]
     assert rows("source,target\n1.0,1.1\n1.100,2\n") == [("1.0", "1.1", "e"), ("1.100", "2", "e")]
 
 
