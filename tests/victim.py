@@ -40,6 +40,7 @@ def around_write(point):
 
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # Background jobs inherit it ignored.
     publish.ATOMIC_NODES = publish.BATCH_NODES = 10
     lease.LEASE_SECONDS, lease.RENEW_SECONDS = 2, 0.3
     stages = {"extract": (reading, "plan_layer"), "rank": (reading.Graph, "scores"), "index": (pipeline, "set_indexes")}
