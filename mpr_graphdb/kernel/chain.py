@@ -47,8 +47,9 @@ def stages(
     layers: Iterable[Links], nodes: int, measure: Measure, prior: Vector | None, max_steps: int | None = None
 ) -> Iterator[Stage]:
     priors = dict.fromkeys((each.name for each in measure.variants), np.ones(nodes) if prior is None else prior)
-    for position, (links, values) in enumerate(zip(layers, measure.layers, strict=True)):
-        following = measure.layers[position + 1 : position + 2]
+    remaining = iter(layers)
+    for position, values in enumerate(measure.layers):
+        links, following = next(remaining), measure.layers[position + 1 : position + 2]
         out_degree, active = links.outflow(np.ones(nodes)), None
         if measure.scope == "active" and not following:
             active = (links.inflow(np.ones(nodes)) > 0) | (out_degree > 0)
@@ -69,6 +70,7 @@ def stages(
             stage.solutions.update((each.name, solution) for each in alike)
         yield stage
         priors = {name: stage.solutions[name].scores for name in priors}
+        del stage, links  # Before the next layer is made, which can then use the same memory.
 
 
 def _solve(stage: Stage, variant: str, tolerance: float, sharpness: float, max_steps: int | None) -> Solution:

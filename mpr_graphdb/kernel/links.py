@@ -51,7 +51,7 @@ class _Tile:
     """The links into a run of targets, ordered by source.
 
     A CSR product reads the vector at random, and waits on memory. In this order it reads the vector
-    front to back and adds into a result that fits the CPU's cache, which is two to three times as fast.
+    front to back and adds into a result that fits the CPU's cache, which is about twice as fast.
     """
 
     rows: slice

@@ -1,4 +1,5 @@
 import doctest
+import weakref
 
 import igraph
 import networkx as nx
@@ -10,6 +11,7 @@ from hypothesis.extra.numpy import arrays
 from scipy import sparse
 
 from mpr_graphdb import ConvergenceError, InputError, Variant, matrices, multiplex_pagerank
+from mpr_graphdb.kernel import equation
 from mpr_graphdb.kernel.links import LocalLinks, Rows, digest
 from mpr_graphdb.synthetic import duplex
 
@@ -104,6 +106,19 @@ def test_threads_do_not_change_a_bit():
     layers = duplex(70_000)
     assert [layer.nnz for layer in layers] == [560_000] * 2
     assert multiplex_pagerank(layers, threads=1).scores.equals(multiplex_pagerank(layers, threads=3).scores)
+
+
+def test_a_solved_layer_is_freed_before_the_next_is_solved(power_law, monkeypatch):
+    seen, alive, solve = weakref.WeakSet(), [], equation.solve
+
+    def counting(links, *others):
+        seen.add(links)
+        alive.append(len(seen))
+        return solve(links, *others)
+
+    monkeypatch.setattr(equation, "solve", counting)
+    multiplex_pagerank(power_law)
+    assert alive == [1] * 5
 
 
 def test_where_rows_are_cut_does_not_change_a_bit(power_law):
