@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..db.database import Database
 from ..errors import InputError
-from ..extract.names import check_names
+from ..extract.names import checked_database
 from ..job.model import Job
 from ..kernel import chain
 from ..kernel.links import Vector
@@ -36,9 +36,7 @@ class Network:
 def local_database(driver: neo4j.Driver, job: Job, database: str | None) -> Database:
     if job.engine != "local":
         raise InputError(f'Analyses hold the graph in one process, so not with engine = "{job.engine}". Use "local".')
-    db = Database(driver, database, job=job.name)
-    check_names(db, job)
-    return db
+    return checked_database(driver, job, database)
 
 
 def read(driver: neo4j.Driver, job: Job, *, database: str | None = None) -> Network:

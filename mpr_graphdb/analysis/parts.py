@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 
 from .. import checks
-from ..db.database import Database
 from ..errors import InputError
-from ..extract.names import check_names
+from ..extract.names import checked_database
 from ..job.keys import spellings
 from ..job.model import Job
 from ..kernel import chain
@@ -33,8 +32,7 @@ def explain(
     """
     checks.whole("k", k)
     variant = shown_variant(variant, list(job.properties))
-    db = Database(driver, database, job=job.name)
-    check_names(db, job)
+    db = checked_database(driver, job, database)
     rows = []
     with engine_for(db, job) as engine:
         graph = read_graph(db, job, engine, stored=[job.properties[variant]])

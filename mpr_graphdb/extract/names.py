@@ -4,6 +4,8 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import neo4j
+
 from ..db.database import Database, Refused
 from ..db.statements import Cypher, statement, trusted
 from ..errors import InputError, suggest
@@ -24,6 +26,13 @@ def selection(label: str, where: Cypher) -> Cypher:
 
 def own_query(layer: Layer) -> Cypher:
     return Cypher((layer.query or "").strip().rstrip(";"))
+
+
+def checked_database(driver: neo4j.Driver, job: Job, database: str | None) -> Database:
+    """The database to run a job on, once it is known to have the job's names."""
+    db = Database(driver, database, job=job.name)
+    check_names(db, job)
+    return db
 
 
 def check_names(db: Database, job: Job) -> None:

@@ -15,7 +15,7 @@ import numpy as np
 from ..db.database import Database
 from ..errors import MprError
 from ..extract.layers import LayerCounts
-from ..extract.names import check_names
+from ..extract.names import checked_database
 from ..extract.nodes import Ids, Nodes, read_ids
 from ..job.model import Job
 from ..matrices import Ranking, ranking_of
@@ -58,8 +58,7 @@ class RefreshResult:
 
 def rank(driver: neo4j.Driver, job: Job, *, database: str | None = None) -> GraphRanking:
     """Read the job's graph and compute its scores. Writes nothing."""
-    db = Database(driver, database, job=job.name)
-    check_names(db, job)
+    db = checked_database(driver, job, database)
     seconds: dict[str, float] = {}
     with engine_for(db, job) as engine:
         with _timed(seconds, "extract"):
@@ -75,8 +74,7 @@ def refresh(driver: neo4j.Driver, job: Job, *, database: str | None = None, over
     Raises `JobBusyError` if another run holds the job. `overwrite` takes over properties of those
     names that the job did not write. docs/guarantees.md says what holds when something fails.
     """
-    db = Database(driver, database, job=job.name)
-    check_names(db, job)
+    db = checked_database(driver, job, database)
     if job.key is None:
         log.warning(
             "Job %r has no key: if a node is deleted during the run, a new %s that takes over its id "
