@@ -9,11 +9,20 @@ import neo4j
 import numpy as np
 
 from mpr_graphdb import Job, Layer
+from mpr_graphdb.extract import routes
 
 from .oracle import EXPONENTS, dense, distance
 
 JOB = Job(name="j", label="P", key="id", layers=[Layer("A"), Layer("B")])
 FLAGS = ("--name", "j", "--label", "P", "--key", "id", "--layer", "A", "--layer", "B")
+ROUTES = ("seek", "scan", "id")
+
+
+def take_route(route, monkeypatch):
+    """Read by this route, whatever it costs."""
+    monkeypatch.setattr(routes, "_SCAN_COST", 0 if route == "scan" else 1e9)
+    monkeypatch.setattr(routes, "_ID_COST", 0 if route == "id" else 1e9)
+    monkeypatch.setattr(routes, "_planned", lambda *_: True)
 
 
 def free_port():

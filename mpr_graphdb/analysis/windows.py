@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from .. import checks, parallel, progress, times
-from ..db.batches import sessions
 from ..db.database import Database
 from ..errors import InputError
 from ..extract.layers import groups_of, judge, read_whole
@@ -73,7 +72,7 @@ def read_history(db: Database, job: Job, period: Window) -> History:
     nodes = read_nodes(db, job)
     layers = []
     for number in range(1, len(job.layers) + 1):
-        plan = plan_layer(db, job, number, len(nodes.ids), period, sessions(job.threads))
+        plan = plan_layer(db, job, number, len(nodes.ids), period)
         found, tally = read_whole(db, plan, Positions(nodes.ids))
         judge(db, plan, tally + Counter(links=len(found.rows)))
         layers.append((plan, found))

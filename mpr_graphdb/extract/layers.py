@@ -6,16 +6,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from .. import progress
+from .. import parallel, progress
 from ..db.batches import in_batches, sessions
-from ..db.database import Database
+from ..db.database import Database, TooLarge
 from ..db.statements import statement
 from ..errors import InputError
 from ..kernel.links import Rows
 from .matrix import Groups, merged
 from .nodes import Positions, describe
-from .plan import Plan, arrows, relationship
+from .plan import Plan, arrows
 from .relationships import Relationships, read_relationships, together
+from .routes import ById, relationship
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -36,6 +37,12 @@ def read_batches(
     db: Database, plan: Plan, positions: Positions, span: slice, use: Callable[[Relationships, slice], T]
 ) -> tuple[list[T], Counter[str]]:
     """What `use` makes of each batch of rows. A batch's raw arrays are freed as soon as it returns."""
+    if plan.route.by_id:
+        try:
+            return _read_by_id(db, plan, plan.route.by_id, positions, span, use)
+        except TooLarge:
+            # Two node ids may not fit one integer unless the rows are split too.
+            log.debug("%s is read again, in batches of nodes", plan.place)
 
     def read(batch: slice) -> tuple[T, Counter[str]]:
         found, tally = read_relationships(db, plan, positions, batch)
@@ -43,8 +50,29 @@ def read_batches(
         return use(found, batch), tally
 
     with progress.task(f"Reading {plan.place}", span.stop - span.start) as advance:
-        results = in_batches(read, range(span.start, span.stop), plan.batch, sessions(plan.job.threads))
+        results = in_batches(read, range(span.start, span.stop), plan.route.batch, sessions(plan.job.threads))
     return [result for result, _ in results], sum((tally for _, tally in results), Counter())
+
+
+def _read_by_id(
+    db: Database, plan: Plan, route: ById, positions: Positions, span: slice, use: Callable[[Relationships, slice], T]
+) -> tuple[list[T], Counter[str]]:
+    """Relationships arrive in no order of rows, so all are held until the last has come."""
+    bands: dict[int, list[Relationships]] = {first: [] for first in range(span.start, span.stop, route.rows)}
+
+    def read(among: slice) -> Counter[str]:
+        found, tally = read_relationships(db, plan, positions, span, among)
+        for band, part in zip(bands.values(), found.split(range(span.start, span.stop, route.rows)), strict=True):
+            band.append(part)
+        advance(among.stop - among.start)
+        return tally
+
+    def used(first: int) -> T:
+        return use(together(bands.pop(first), plan), slice(first, min(first + route.rows, span.stop)))
+
+    with progress.task(f"Reading {plan.place}", len(route.ids)) as advance:
+        tallies = in_batches(read, route.ids, route.batch, sessions(plan.job.threads))
+        return parallel.each(used, bands, sessions(plan.job.threads)), sum(tallies, Counter())
 
 
 def read_whole(db: Database, plan: Plan, positions: Positions) -> tuple[Relationships, Counter[str]]:

@@ -1,20 +1,15 @@
-"""Decide how a layer is read, from counts alone."""
+"""What there is to read of a layer, from counts alone."""
 
-import math
 from dataclasses import dataclass
 
 from .. import times
-from ..db.database import Database, Refused
-from ..db.statements import Cypher, fill, joined, statement, trusted
+from ..db.batches import sessions
+from ..db.database import Database
+from ..db.statements import Cypher, statement, trusted
 from ..errors import InputError
 from ..job.model import Job, Layer
 from .names import layer_place, own_query, owners_cypher, selection
-
-# Values that one statement gathers on the server, at about 30 bytes each.
-SCAN_VALUES = 4_000_000
-_SEEK_VALUES = 400_000
-# Measured microseconds: passing a relationship in a scan, finding a node, following a relationship.
-_SCAN_COST, _NODE_COST, _FOLLOW_COST = 0.25, 1.5, 3.5
+from .routes import Route, Size, choose, relationship
 
 
 @dataclass(frozen=True)
@@ -30,15 +25,14 @@ EVER = Window(-(2**62), 2**62)
 
 @dataclass(frozen=True)
 class Plan:
-    """`total` counts relationships, ranked at both ends or not. A batch of `scan_from` nodes or more is scanned."""
+    """`total` counts relationships, ranked at both ends or not."""
 
     job: Job
     number: int
     window: Window | None
     weighted: bool
     total: int
-    batch: int
-    scan_from: float = math.inf
+    route: Route
 
     @property
     def layer(self) -> Layer:
@@ -75,35 +69,13 @@ def arrows(layer: Layer) -> list[bool]:
     return [inward, not inward] if layer.direction == "undirected" else [inward]
 
 
-def relationship(types: tuple[str, ...], inward: bool) -> Cypher:
-    return fill("<-[r:{{types}}]-" if inward else "-[r:{{types}}]->", types=joined("|", types))
-
-
-def via_label(layer: Layer) -> Cypher:
-    return fill(":{{via}}", via=layer.via) if layer.via else Cypher("")
-
-
-def scan_clause(layer: Layer, name: str, inward: bool) -> Cypher:
-    parts = {"relationship": relationship((name,), inward), "via": via_label(layer), "where": trusted(layer.where)}
-    return statement("extract/by_scan", type=name, **parts)
-
-
-def plan_layer(db: Database, job: Job, number: int, nodes: int, window: Window | None, readers: int) -> Plan:
-    """A scan reads storage in order and is ten times as fast a link, but each batch passes the whole type."""
+def plan_layer(db: Database, job: Job, number: int, nodes: int, window: Window | None, workers: int = 1) -> Plan:
     layer = job.layers[number - 1]
     window = window if layer.time else None
     with owners_cypher(layer_place(number, layer), layer.query or layer.where):
         total, weighted = _count_query(db, number, layer) if layer.query else _count_links(db, job, layer)
-    values = total * _values_per_link(weighted, window)
-    scans = math.ceil(max(values, 1) / SCAN_VALUES)
-    if layer.query:
-        return Plan(job, number, window, weighted, total, math.ceil(nodes / scans))
-    batch = math.ceil(nodes / (readers * math.ceil(scans / readers)))
-    stored = db.value(statement("extract/count_type", types=joined("|", layer.types)))
-    scan_from = stored * _SCAN_COST / (_NODE_COST + _FOLLOW_COST * total / nodes)
-    if batch >= scan_from and _can_scan(db, layer):
-        return Plan(job, number, window, weighted, total, batch, scan_from)
-    return Plan(job, number, window, weighted, total, min(50_000, math.ceil(nodes * _SEEK_VALUES / max(values, 1))))
+    size = Size(nodes, total, _values_per_link(weighted, window))
+    return Plan(job, number, window, weighted, total, choose(db, layer, size, sessions(job.threads), workers))
 
 
 def _values_per_link(weighted: bool, window: Window | None) -> int:
@@ -133,12 +105,3 @@ def _count_query(db: Database, number: int, layer: Layer) -> tuple[int, bool]:
         change = "Remove" if weighted else "Return"
         raise InputError(f'{place}: parallel = "{layer.parallel}" does not fit. {change} the weight column.')
     return rows, weighted
-
-
-def _can_scan(db: Database, layer: Layer) -> bool:
-    """Not where the owner has dropped the relationship type lookup index."""
-    try:
-        query = Cypher(scan_clause(layer, layer.types[0], True) + "RETURN count(*)")
-        return "RelationshipTypeScan" in str(db.explain(query, low=0, high=0)[1].plan)
-    except Refused:
-        return False

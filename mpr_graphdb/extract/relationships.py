@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 
 from .. import times
 from ..db.database import Database, TooLarge
-from ..db.statements import Cypher, fill, statement, trusted
+from ..db.statements import Cypher, fill, statement
 from ..errors import InputError
 from .names import own_query, owners_cypher
 from .nodes import ABSENT, Positions, describe
-from .plan import SCAN_VALUES, Plan, Window, arrows, relationship, scan_clause, via_label
+from .plan import Plan, Window, arrows
+from .routes import SCAN_VALUES, id_clause, scan_clause, seek_clause
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,14 @@ class Relationships:
             return self
         return self.only((window.after < self.times) & (self.times <= window.until))
 
-    def only(self, kept: NDArray[np.bool_]) -> "Relationships":
+    def split(self, starts: range) -> list["Relationships"]:
+        """Into the bands of rows that begin at `starts`."""
+        # NumPy sorts small integers by radix.
+        band = ((self.rows - starts.start) // starts.step).astype(np.min_scalar_type(len(starts)))
+        ends = np.cumsum(np.bincount(band, minlength=len(starts)))
+        return [self.only(each) for each in np.split(np.argsort(band, kind="stable"), ends[:-1])]
+
+    def only(self, kept: NDArray[np.bool_ | np.intp]) -> "Relationships":
         weights, instants = (None if one is None else one[kept] for one in (self.weights, self.times))
         return Relationships(self.rows[kept], self.others[kept], weights, instants)  # type: ignore[arg-type]
 
@@ -56,21 +64,23 @@ class _BadLink(Exception):
 
 
 def read_relationships(
-    db: Database, plan: Plan, positions: Positions, batch: slice
+    db: Database, plan: Plan, positions: Positions, batch: slice, among: slice | None = None
 ) -> tuple[Relationships, Counter[str]]:
-    """All that ends at the rows in `batch`, and a tally of what was met."""
+    """All that ends at the rows in `batch`, and a tally of what was met. `among` is a run of relationship ids."""
     ids = positions.ids[batch]
     parameters: dict[str, Any] = {"absent": ABSENT, "invalid": np.nan, "low": int(ids[0]), "high": int(ids[-1])}
     parameters["width"] = parameters["high"] - parameters["low"] + 1
     # One node's links cannot be split, so they have no limit.
     parameters["most"] = 2**62 if len(ids) == 1 else int(SCAN_VALUES * 1.5) // plan.values_per_link
-    scan = len(ids) >= plan.scan_from
-    if not (scan or plan.layer.query):
+    scan = len(ids) >= plan.route.scan_from
+    if among:
+        parameters |= {"first": among.start, "last": among.stop - 1}
+    elif not (scan or plan.layer.query):
         parameters["ids"] = ids
     parts: list[Relationships] = []
     tally: Counter[str] = Counter()
     for turn, inward in enumerate(arrows(plan.layer)):
-        for query in _queries(plan, inward, scan):
+        for query in _queries(plan, inward, among is not None, scan):
             reader = _Reader(plan, positions, parameters, second_pass=turn > 0)
             try:
                 with owners_cypher(plan.place, plan.layer.query or plan.layer.where):
@@ -83,17 +93,18 @@ def read_relationships(
     return together(parts, plan), tally
 
 
-def _queries(plan: Plan, inward: bool, scan: bool) -> Iterator[Cypher]:
+def _queries(plan: Plan, inward: bool, by_id: bool, scan: bool) -> Iterator[Cypher]:
     layer = plan.layer
     if layer.query:
         near, far = ("target", "source") if inward else ("source", "target")
         stand_in = Cypher("{weight: weight}" if plan.weighted else "null")
         clauses = [statement("extract/by_query", query=own_query(layer), near=near, far=far, relationship=stand_in)]
+    elif by_id:
+        clauses = [id_clause(layer, inward)]
     elif scan:
         clauses = [scan_clause(layer, name, inward) for name in layer.types]
     else:
-        parts = {"via": via_label(layer), "where": trusted(layer.where)}
-        clauses = [statement("extract/by_seek", relationship=relationship(layer.types, inward), **parts)]
+        clauses = [seek_clause(layer, inward)]
     columns = ""
     if plan.weighted:
         columns += ", " + statement("extract/number", value=fill("r.{{name}}", name=layer.weight or "weight"))

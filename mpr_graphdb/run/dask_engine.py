@@ -14,7 +14,6 @@ import numpy as np
 
 from .. import parallel, progress
 from ..db import connection
-from ..db.batches import sessions
 from ..db.database import Database
 from ..db.statements import statement
 from ..errors import MprError
@@ -34,11 +33,10 @@ class DaskEngine:
     client: Any
     workers: list[str]
     session: str
-    threads: int | None
 
     @property
     def readers(self) -> int:
-        return len(self.workers) * sessions(self.threads)
+        return len(self.workers)
 
     def read(self, plan: Plan, ids: Ids) -> tuple[Links, Counter[str], bytes]:
         spans = self._spans(len(ids))
@@ -97,7 +95,7 @@ def dask_engine(db: Database, job: Job) -> Iterator[DaskEngine]:
     with ExitStack() as stack:
         with progress.task("Waiting for Dask"):
             client = _connect(job, stack)
-        engine = DaskEngine(client, sorted(client.nthreads()), uuid.uuid4().hex, job.threads)
+        engine = DaskEngine(client, sorted(client.nthreads()), uuid.uuid4().hex)
         try:
             engine.order(engine.workers, "open", origin, db.metadata, job.threads)
             engine.order(engine.workers, "confirm", db.value(statement("extract/database_id")))

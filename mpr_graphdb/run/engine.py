@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from .. import parallel
-from ..db.batches import sessions
 from ..db.database import Database
 from ..extract.layers import read_rows
 from ..extract.nodes import Ids, Positions
@@ -19,7 +18,7 @@ from ..store.publish import write_batches
 class Engine(Protocol):
     @property
     def readers(self) -> int:
-        """How many statements read a layer at once."""
+        """How many processes share the reading of a layer."""
 
     def read(self, plan: Plan, ids: Ids) -> tuple[Links, Counter[str], bytes]:
         """A layer's links, the tally of reading them, and their digest."""
@@ -34,7 +33,7 @@ class LocalEngine:
 
     @property
     def readers(self) -> int:
-        return sessions(self.threads)
+        return 1
 
     def read(self, plan: Plan, ids: Ids, span: slice | None = None) -> tuple[Links, Counter[str], bytes]:
         """With `span`, only the links into those rows."""

@@ -1,15 +1,15 @@
 """What a job would read and leave out, found by reading it without keeping the links."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from ..db.batches import sessions
 from ..db.database import Database
 from ..db.statements import statement
 from ..extract.layers import LayerCounts, groups_of, judge, read_batches, read_whole
 from ..extract.matrix import merged
 from ..extract.names import check_names
 from ..extract.nodes import Positions, read_nodes
-from ..extract.plan import SCAN_VALUES, Plan, plan_layer, window_of
+from ..extract.plan import Plan, plan_layer, window_of
+from ..extract.routes import SCAN_VALUES
 from ..job.model import Job
 
 # Bytes, fitted to the peak resident memory of refreshes; see docs/performance.md.
@@ -32,7 +32,7 @@ def dry_run(db: Database, job: Job) -> DryRun:
     memory += nodes.keys.memory_usage(deep=True)
     layers, buffered = [], 0
     for number in range(1, len(job.layers) + 1):
-        plan = plan_layer(db, job, number, count, window, sessions(job.threads))
+        plan = plan_layer(db, job, number, count, window)
         counts = _count(db, plan, positions)
         layers.append(counts)
         memory += counts.links * (_PER_LINK + _PER_WEIGHT * (plan.weighted or plan.layer.parallel == "count"))
@@ -49,6 +49,8 @@ def _count(db: Database, plan: Plan, positions: Positions) -> LayerCounts:
         tally += groups.tally
         sizes = [len(rows.sources) for rows in groups.blocks(everyone)]
     else:
+        # Going by id holds a whole layer, and the question may be whether that fits.
+        plan = replace(plan, route=replace(plan.route, by_id=None))
         sizes, tally = read_batches(db, plan, positions, everyone, lambda one, at: len(merged(one, plan, at).sources))
     tally["links"] = sum(sizes)
     return judge(db, plan, tally)

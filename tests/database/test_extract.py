@@ -9,15 +9,15 @@ import pytz
 
 from mpr_graphdb import InputError, Job, Layer, Variant, clear, multiplex_pagerank, queries, rank, refresh
 from mpr_graphdb.db.database import Database
-from mpr_graphdb.extract import matrix, names, nodes, plan, relationships
+from mpr_graphdb.extract import matrix, names, nodes, relationships, routes
 
-from ..graphs import FLAGS, JOB, free_port, name
+from ..graphs import FLAGS, JOB, ROUTES, free_port, name, take_route
 from ..oracle import dense, distance
 
 
-@pytest.fixture(params=["scan", "seek"])
+@pytest.fixture(params=ROUTES)
 def route(request, monkeypatch):
-    monkeypatch.setattr(plan, "_SCAN_COST", 0 if request.param == "scan" else 1e9)
+    take_route(request.param, monkeypatch)
 
 
 def single(*arguments, **keys):
@@ -58,18 +58,16 @@ def test_links_with_an_end_outside_are_counted(graph, route, direction):
 def test_results_do_not_depend_on_batches(graph, route, monkeypatch):
     graph.random(60).run("MATCH (a:P), (hub:P {id: 7}) CREATE (a)-[:A]->(hub)")
     whole = rank(graph.driver, JOB)
-    for module, constant in ((plan, "SCAN_VALUES"), (relationships, "SCAN_VALUES"), (nodes, "_MOST_IDS")):
+    for module, constant in (
+        (routes, "SCAN_VALUES"),
+        (routes, "_FEW_VALUES"),
+        (relationships, "SCAN_VALUES"),
+        (nodes, "_MOST_IDS"),
+    ):
         monkeypatch.setattr(module, constant, 25)
     monkeypatch.setattr(nodes, "_BATCH", 7)
     split = rank(graph.driver, JOB)
     assert split.scores.equals(whole.scores) and split.layers == whole.layers
-
-
-def test_a_small_selection_is_read_by_seeking_and_a_whole_label_by_scanning(graph):
-    graph.random(500)
-    db = Database(graph.driver)
-    assert plan.plan_layer(db, JOB, 1, 500, None, 2).scan_from < 250
-    assert plan.plan_layer(db, replace(JOB, where="n.id < 5"), 1, 5, None, 2).scan_from > 5
 
 
 def test_the_cost_of_a_selection_does_not_grow_with_the_database(graph, monkeypatch):

@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 
 from mpr_graphdb import Job, Layer, load, rank
-from mpr_graphdb.extract import plan
 
+from ..graphs import take_route
 from ..oracle import distance
 
 CASES = json.loads((Path(__file__).parent.parent / "data" / "cases.json").read_text(encoding="utf-8"))
@@ -44,13 +44,16 @@ def test_case(graph, mpr, monkeypatch, case):
         assert graph.everything() == before
         return
     assert mpr("refresh", "--no-index").code == 0
-    monkeypatch.setattr(plan, "_can_scan", lambda *_: False)
-    by_seeking = list(csv.DictReader(io.StringIO(mpr("rank", "--format", "csv").out)))
+    rankings = []
+    for route in ("seek", "id"):
+        take_route(route, monkeypatch)
+        rankings.append(list(csv.DictReader(io.StringIO(mpr("rank", "--format", "csv").out))))
     for variant, expected in case["expected"].items():
         stored = dict(graph.run(f"MATCH (n) WHERE n.j_{variant} IS NOT NULL RETURN n.id, n.j_{variant}"))
         assert stored.keys() == expected.keys()
         assert sum(abs(stored[key] - expected[key]) for key in expected) < 1e-9
-        assert {row["id"]: float(row[variant]) for row in by_seeking} == stored
+        for rows in rankings:
+            assert {row["id"]: float(row[variant]) for row in rows} == stored
 
 
 @pytest.mark.parametrize(

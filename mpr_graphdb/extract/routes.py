@@ -1,0 +1,119 @@
+"""The three ways to find a layer's relationships, and which is cheapest.
+
+- Seeking follows each node's relationships. It reads storage at random, so it suits a small selection.
+- A scan reads the type in storage order, but passes all of it for each batch of nodes.
+- Going by id also reads in storage order, and only once, but passes every id from the type's first to its last.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+from ..db.database import Database, Refused
+from ..db.statements import Cypher, fill, joined, statement, trusted
+from ..job.model import Layer
+
+# Values that one statement gathers on the server, at about 30 bytes each.
+SCAN_VALUES = 4_000_000
+_FEW_VALUES = 400_000
+# Measured microseconds: finding a node, and following one of its relationships.
+_NODE_COST, _FOLLOW_COST = 0.7, 2.5
+# Passing a relationship in a scan, and looking up an id.
+_SCAN_COST, _ID_COST = 0.08, 0.18
+
+
+@dataclass(frozen=True)
+class ById:
+    """Look `ids` up, `batch` in a statement, and sort what is found into bands of `rows`."""
+
+    ids: range
+    batch: int
+    rows: int
+
+
+@dataclass(frozen=True)
+class Route:
+    """Read `batch` nodes at a time, scanning for a batch of `scan_from` or more; but first try `by_id`."""
+
+    batch: int
+    scan_from: float = math.inf
+    by_id: ById | None = None
+
+
+@dataclass(frozen=True)
+class Size:
+    """The ranked `nodes`, the `relationships` at them, and the values read `per_link`."""
+
+    nodes: int
+    relationships: int
+    per_link: int
+
+    @property
+    def values(self) -> int:
+        return max(self.relationships * self.per_link, 1)
+
+    @property
+    def scans(self) -> int:
+        return math.ceil(self.values / SCAN_VALUES)
+
+
+def relationship(types: tuple[str, ...], inward: bool) -> Cypher:
+    return fill("<-[r:{{types}}]-" if inward else "-[r:{{types}}]->", types=joined("|", types))
+
+
+def seek_clause(layer: Layer, inward: bool) -> Cypher:
+    return statement("extract/by_seek", **_parts(layer, layer.types, inward))
+
+
+def scan_clause(layer: Layer, name: str, inward: bool) -> Cypher:
+    return statement("extract/by_scan", type=name, **_parts(layer, (name,), inward))
+
+
+def id_clause(layer: Layer, inward: bool) -> Cypher:
+    return statement("extract/by_id", **_parts(layer, layer.types, inward))
+
+
+def _parts(layer: Layer, types: tuple[str, ...], inward: bool) -> dict[str, Cypher]:
+    via = fill(":{{via}}", via=layer.via) if layer.via else Cypher("")
+    return {"relationship": relationship(types, inward), "via": via, "where": trusted(layer.where)}
+
+
+def choose(db: Database, layer: Layer, size: Size, sessions: int, workers: int) -> Route:
+    """For `workers` that each read their own run of nodes, on `sessions` of their own."""
+    if layer.query:
+        return Route(math.ceil(size.nodes / size.scans))
+    seeking = Route(min(50_000, math.ceil(size.nodes * _FEW_VALUES / size.values)))
+    # There is no scan where the owner has dropped the relationship type lookup index.
+    if not _planned(db, scan_clause(layer, layer.types[0], True), "RelationshipTypeScan"):
+        return seeking
+
+    stored = db.value(statement("extract/count_type", types=joined("|", layer.types)))
+    scans = sessions * workers * math.ceil(size.scans / (sessions * workers))
+    batch = math.ceil(size.nodes / scans)
+    seek_cost = size.nodes * _NODE_COST + size.relationships * _FOLLOW_COST
+    scan_cost = scans * stored * _SCAN_COST
+    scanning = Route(batch, size.nodes * stored * _SCAN_COST / seek_cost)
+    route, cost = (scanning, scan_cost) if scan_cost <= seek_cost else (seeking, seek_cost)
+
+    if cost > workers * stored * _ID_COST:
+        ids = _id_range(db, layer)
+        if workers * len(ids) * _ID_COST < cost and _planned(db, id_clause(layer, True), "RelationshipByIdSeek"):
+            return replace(route, by_id=ById(ids, math.ceil(_FEW_VALUES / size.per_link), batch))
+    return route
+
+
+def _id_range(db: Database, layer: Layer) -> range:
+    ends = [end for name in layer.types for row in db.read(statement("extract/id_range", type=name)) for end in row]
+    return range(min(ends, default=0), max(ends, default=0) + 1)
+
+
+def _planned(db: Database, clause: Cypher, operator: str) -> bool:
+    """Whether the server would use the operator. It may prefer an index on the owner's predicate."""
+    query = statement("extract/links", match=clause, columns=Cypher(""))
+    try:
+        plan = db.explain(query, low=0, high=0, first=0, last=0, width=1, most=1)[1].plan
+    except Refused:
+        return False
+    steps = [plan or {}]
+    for step in steps:
+        steps += step.get("children", [])
+    return any(operator in step.get("operatorType", "") for step in steps)
