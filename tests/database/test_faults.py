@@ -13,7 +13,7 @@ import numpy as np
 import psutil
 import pytest
 
-from mpr_graphdb import JobBusyError, queries, rank, refresh
+from mpr_graphdb import JobBusyError, Layer, queries, rank, refresh
 from mpr_graphdb.db.database import Database
 from mpr_graphdb.run import pipeline
 from mpr_graphdb.store import lease, publish
@@ -239,3 +239,22 @@ def test_a_run_outlives_dropped_connections(graph, connection):
     assert not markers
     graph.assert_right()
     assert graph.users_data() == theirs and queries.runs(graph.driver)["outcome"].tolist() == ["succeeded"]
+
+
+def test_a_weight_removed_during_the_read_does_not_shift_the_others(graph):
+    graph.random(300).run("MATCH ()-[r]->() SET r.w = 2")
+    job = replace(JOB, layers=[Layer("A", weight="w", default_weight=2)], variants=["neutral"])
+    expected, done = rank(graph.driver, job).scores, threading.Event()
+
+    def churn():
+        while not done.is_set():
+            graph.run("MATCH ()-[r:A]->() REMOVE r.w")
+            graph.run("MATCH ()-[r:A]->() SET r.w = 2")
+
+    with ThreadPoolExecutor(1) as pool:
+        churning = pool.submit(churn)
+        try:
+            assert all(rank(graph.driver, job).scores.equals(expected) for _ in range(60))
+        finally:
+            done.set()
+    churning.result()
