@@ -1,7 +1,7 @@
-// Sets scores, removes those given as $absent, and returns how many nodes it reached.
-// The key guards against a node that took over a deleted node's id. Removing needs no guard.
+// Sets or removes scores, and returns how many nodes it reached.
+// The guard compares keys, against a node that took over a deleted node's id.
 UNWIND range(0, size($ids) - 1) AS i
-MATCH (n) WHERE id(n) = $ids[i] AND n:{{label}} AND ($leaving[i] OR {{key}} = $keys[i])
+MATCH (n) WHERE id(n) = $ids[i] AND n:{{label}} AND {{guard}}
 SET {{assignments}}
 WITH count(*) AS reached
 {{fence}}

@@ -8,7 +8,7 @@ import numpy as np
 from .. import progress
 from ..db.batches import in_batches, sessions
 from ..db.database import Database, TooLarge
-from ..db.statements import fill, joined, key_of
+from ..db.statements import Cypher, fill, joined, key_of
 from ..extract.nodes import ABSENT
 from .changes import Changes
 from .lease import Lease
@@ -41,13 +41,15 @@ def write_batches(db: Database, lease: Lease, changes: Changes, threads: int | N
 
 
 def _write(db: Database, lease: Lease, changes: Changes) -> Counter[str]:
-    # Arrays, not lists: the driver formats every item of a list before it sends it.
     rows = np.flatnonzero(changes.differs.any(axis=1)).tolist()
-    columns = {f"v{row}": changes.values[row] for row in rows}
-    assignments = (fill("n.{{name}} = " + f"nullIf($v{row}[i], $absent)", name=changes.properties[row]) for row in rows)
-    parts = {"label": changes.label, "key": key_of("n", changes.key), "assignments": joined(", ", assignments)}
-    leaving = (changes.values == ABSENT).all(axis=0).astype(object)
-    ((reached,),) = lease.write(
-        db, "store/write", parts, ids=changes.ids, keys=changes.keys, leaving=leaving, absent=ABSENT, **columns
-    )
-    return Counter(nodes=reached, properties=reached * len(columns), transactions=1)
+    # Arrays, not lists: the driver formats every item of a list before it sends it.
+    parameters = {"ids": changes.ids, "keys": changes.keys} | {f"v{row}": changes.values[row] for row in rows}
+    guard, value = f"{key_of('n', changes.key)} = $keys[i]", "$v{}[i]"
+    # Allowing for removals costs the server a tenth more, and most batches have none.
+    if (absent := changes.values == ABSENT).any():
+        guard, value = f"($leaving[i] OR {guard})", f"nullIf({value}, $absent)"  # Removing all needs no guard.
+        parameters["leaving"] = absent.all(axis=0).astype(object)
+    assignments = (fill("n.{{name}} = " + value.format(row), name=changes.properties[row]) for row in rows)
+    parts = {"label": changes.label, "guard": Cypher(guard), "assignments": joined(", ", assignments)}
+    ((reached,),) = lease.write(db, "store/write", parts, absent=ABSENT, **parameters)
+    return Counter(nodes=reached, properties=reached * len(rows), transactions=1)
