@@ -19,6 +19,7 @@ SUITES = (
     "scale",
     "claims",
     "extract",
+    "routes",
     "dask",
     "refresh",
     "script",
@@ -61,7 +62,7 @@ def in_database(folder: Path, suites: set[str], repeats: int) -> None:
 
 @click.command()
 @click.argument("names", metavar="[SUITE]...", nargs=-1, type=click.Choice(SUITES))
-@click.option("--nodes", default=10**6, show_default=True, help="The duplex. `scale` takes ten times as many.")
+@click.option("--nodes", default=10**6, show_default=True, help="The duplex. `routes` takes 4×, `scale` 10×.")
 @click.option("--largest", default=4 * 10**6, show_default=True, help="The duplex of the `largest` suite.")
 @click.option("--sanremo", type=click.Path(exists=True, path_type=Path), help="The Sanremo 2016 data set's folder.")
 @click.option("--repeats", default=3, show_default=True)
@@ -89,14 +90,15 @@ def main(names: tuple[str, ...], nodes: int, largest: int, sanremo: Path | None,
                 alone(claims.measure, duplex(10 * nodes))
         if "refresh" in suites:
             in_database(duplex(nodes // 10), {"refresh"}, repeats)
-        if suites - {"kernel", "scale", "claims", "largest"}:
+        if "routes" in suites:
+            folder = duplex(4 * nodes)
+            with graphs.served(folder, page_cache="4g") as connection, connection.driver() as driver:
+                stages.by_each_route(folder.name, Database(driver), graphs.job_for(folder))
+        if suites - {"kernel", "scale", "claims", "routes", "largest"}:
             for folder in folders:
                 in_database(folder, suites, repeats)
         if "largest" in suites:
-            folder = duplex(largest)
-            with graphs.served(folder, page_cache=f"{largest // 1100 + 256}m") as connection:
-                expected = multiplex_pagerank(graphs.layers_in(folder)).scores
-                whole.ours(f"{folder.name} refresh", connection, graphs.job_for(folder), expected, 1, keep=True)
+            whole.largest(duplex(largest))
 
 
 if __name__ == "__main__":

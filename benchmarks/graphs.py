@@ -7,13 +7,14 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
 from mpr_graphdb import Job, Layer
 from mpr_graphdb.db.connection import Connection, of_server
 from mpr_graphdb.server import jars, local
 from mpr_graphdb.synthetic import duplex
+
+from .measuring import alone
 
 TYPES = "ABC"
 _GDS = ("proc", "opengds-extension", "open-write-services", "proc-sysinfo", "open-model-catalog")
@@ -51,23 +52,44 @@ def gds_jars() -> Path:
     return jars.fetch(f"gds-{GDS_VERSION}", [f"org.neo4j.gds:{name}:{GDS_VERSION}" for name in _GDS])
 
 
+def _write_csv(folder: Path, home: Path) -> None:
+    """Links of all types in one random order, as a live database would hold them.
+
+    Lines are of one width, so that NumPy can write them: formatting each would take longer than the import.
+    """
+    ends = []
+    for path in sorted(folder.glob("*.npz")):
+        layer = sparse.load_npz(path)
+        nodes, targets = layer.shape[0], layer.indices
+        ends.append((np.repeat(np.arange(nodes), np.diff(layer.indptr)) * nodes + targets) * len(TYPES) + len(ends))
+        del layer, targets
+    links = np.concatenate(ends)
+    del ends
+    np.random.default_rng(0).shuffle(links)
+    names = np.strings.zfill(np.arange(nodes).astype(f"S{len(str(nodes))}"), len(str(nodes)))
+    fields, kinds = np.strings.add(names, b","), np.array([f"{name}\n" for name in TYPES], "S")
+    (home / "nodes.csv").write_bytes(b":ID,id:long\n" + np.strings.add(fields, np.strings.add(names, b"\n")).tobytes())
+    with (home / "links.csv").open("wb") as file:
+        file.write(b":START_ID,:END_ID,:TYPE\n")
+        for some in np.array_split(links, len(links) // 10**7 + 1):
+            pair, kind = np.divmod(some, len(TYPES))
+            file.write(np.rec.fromarrays([fields[pair // nodes], fields[pair % nodes], kinds[kind]]).tobytes())
+
+
 @contextmanager
-def served(folder: Path, page_cache: str = "3g", plugins: Path | None = None) -> Iterator[Connection]:
-    """Neo4j 5.26 on a 1 GB heap. Links are imported in random order, as a live database would hold them."""
+def served(folder: Path, page_cache: str = "2g", plugins: Path | None = None) -> Iterator[Connection]:
+    """Neo4j 5.26 on a 1 GB heap."""
     home = folder / "server"
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     try:
         server = local.start(home, port=port, heap="1g", page_cache=page_cache)
         local.stop(home)
-        arguments = ["database", "import", "full", "--overwrite-destination", "--id-type=integer"]
-        for name, layer in zip(TYPES, layers_in(folder), strict=False):
-            links = pd.DataFrame(np.column_stack(layer.nonzero()), columns=[":START_ID", ":END_ID"])
-            links.sample(frac=1, random_state=0).to_csv(home / f"{name}.csv", index=False)
-            arguments.append(f"--relationships={name}={home / f'{name}.csv'}")
-        pd.DataFrame({"id:ID": range(layer.shape[0])}).to_csv(home / "N.csv", index=False)
-        del links, layer
-        local.admin(home, server, [*arguments, f"--nodes=N={home / 'N.csv'}", f"--report-file={home / 'report'}"])
+        alone(_write_csv, folder, home)
+        files = [f"--nodes=N={home / 'nodes.csv'}", f"--relationships={home / 'links.csv'}"]
+        options = ["--overwrite-destination", "--id-type=actual", f"--report-file={home / 'report'}"]
+        local.admin(home, server, ["database", "import", "full", *files, *options])
+        (home / "links.csv").unlink()
         if plugins:
             shutil.copytree(plugins, home / "plugins")
             (home / "conf" / "extra.conf").write_text("dbms.security.procedures.unrestricted=gds.*\n")

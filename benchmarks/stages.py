@@ -10,6 +10,8 @@ from mpr_graphdb.db.batches import in_batches, sessions
 from mpr_graphdb.db.database import Database
 from mpr_graphdb.db.statements import Cypher
 from mpr_graphdb.extract.nodes import read_nodes
+from mpr_graphdb.extract.plan import plan_layer
+from mpr_graphdb.extract.routes import Route
 from mpr_graphdb.run.engine import LocalEngine
 from mpr_graphdb.run.reading import read_graph
 from mpr_graphdb.store import publish
@@ -40,6 +42,20 @@ def extraction(name: str, db: Database, job: Job, repeats: int) -> None:
     checksum = ours()[1]
     times = medians(repeats, ours=lambda: ours()[0], **{key: partial(walk, query) for key, query in _WALKS.items()})
     report(f"{name} extraction", **times, **{f"ratio_{key}": times["ours"] / times[key] for key in _WALKS})
+
+
+def by_each_route(name: str, db: Database, job: Job) -> None:
+    """The first layer, once each way, after a reading that warms the server."""
+    ids = read_nodes(db, job).ids
+    plan = plan_layer(db, job, 1, len(ids), None)
+    assert plan.route.by_id, "The layer is too small to be read by id."
+    band = plan.route.by_id.rows
+    routes = {"id": plan.route, "scan": Route(band, 0), "seek": Route(50_000)}
+    expected, times = LocalEngine(db, None).read(plan, ids)[2], {}
+    for key, route in routes.items():
+        times[key], (_, _, digest) = timed(LocalEngine(db, None).read, replace(plan, route=route), ids)
+        require_equal([digest != expected], [0], 0)
+    report(f"{name} one layer, by each route", **times, scans=-(-len(ids) // band))
 
 
 def write_back(name: str, db: Database, job: Job, repeats: int) -> None:

@@ -13,7 +13,7 @@ from mpr_graphdb.db.database import Database
 from mpr_graphdb.extract.nodes import read_nodes
 from mpr_graphdb.survey.dry_run import dry_run
 
-from .graphs import layers_in
+from .graphs import job_for, layers_in, served
 from .kernel import by_igraph
 from .measuring import alone, report, require_equal, timed
 
@@ -42,6 +42,18 @@ def ours(what: str, connection: Connection, job: Job, expected: Any, repeats: in
     peak, links = statistics.median(peak for _, peak in runs), sum(layer.links for layer in result.layers)
     report(what, seconds=seconds, **result.seconds, peak_mb=peak / 1e6, bytes_per_link=peak / links)
     return seconds
+
+
+def _save_expected(folder: Path) -> None:
+    np.save(folder / "expected.npy", multiplex_pagerank(layers_in(folder)).scores.to_numpy())
+
+
+def largest(folder: Path) -> None:
+    """One refresh. The right answer waits on disk, to leave it all the memory."""
+    alone(_save_expected, folder)
+    with served(folder) as connection:
+        expected = np.load(folder / "expected.npy", mmap_mode="r")
+        ours(f"{folder.name} refresh", connection, job_for(folder), expected, 1, keep=True)
 
 
 def estimate(name: str, connection: Connection, job: Job) -> None:

@@ -16,7 +16,7 @@ from ..job.model import Layer
 SCAN_VALUES = 4_000_000
 _FEW_VALUES = 400_000
 # Measured microseconds: finding a node, and following one of its relationships.
-_NODE_COST, _FOLLOW_COST = 0.7, 2.5
+_NODE_COST, _FOLLOW_COST = 0.5, 1.2
 # Passing a relationship in a scan, and looking up an id.
 _SCAN_COST, _ID_COST = 0.08, 0.18
 
