@@ -21,7 +21,7 @@ ROUTES = ("seek", "scan", "id")
 def take_route(route, monkeypatch):
     """Read by this route, whatever it costs."""
     monkeypatch.setattr(routes, "_SCAN_COST", 0 if route == "scan" else 1e9)
-    monkeypatch.setattr(routes, "_ID_COST", 0 if route == "id" else 1e9)
+    monkeypatch.setattr(routes, "_ID_COST", 1e-12 if route == "id" else 1e9)
     monkeypatch.setattr(routes, "_planned", lambda *_: True)
 
 

@@ -81,22 +81,25 @@ def choose(db: Database, layer: Layer, size: Size, sessions: int, workers: int) 
     """For `workers` that each read their own run of nodes, on `sessions` of their own."""
     if layer.query:
         return Route(math.ceil(size.nodes / size.scans))
-    seeking = Route(min(50_000, math.ceil(size.nodes * _FEW_VALUES / size.values)))
-    # There is no scan where the owner has dropped the relationship type lookup index.
-    if not _planned(db, scan_clause(layer, layer.types[0], True), "RelationshipTypeScan"):
-        return seeking
-
     stored = db.value(statement("extract/count_type", types=joined("|", layer.types)))
     scans = sessions * workers * math.ceil(size.scans / (sessions * workers))
     batch = math.ceil(size.nodes / scans)
     seek_cost = size.nodes * _NODE_COST + size.relationships * _FOLLOW_COST
     scan_cost = scans * stored * _SCAN_COST
-    scanning = Route(batch, size.nodes * stored * _SCAN_COST / seek_cost)
-    route, cost = (scanning, scan_cost) if scan_cost <= seek_cost else (seeking, seek_cost)
+    # With more ids than this to look up, another way is cheaper.
+    most_ids = min(seek_cost, scan_cost) / (workers * _ID_COST)
 
-    if cost > workers * stored * _ID_COST:
+    route = Route(min(50_000, math.ceil(size.nodes * _FEW_VALUES / size.values)))
+    if seek_cost < scan_cost and most_ids < stored:
+        return route
+    # Both other ways need the relationship type lookup index, which the owner may have dropped.
+    if not _planned(db, scan_clause(layer, layer.types[0], True), "RelationshipTypeScan"):
+        return route
+    if scan_cost <= seek_cost:
+        route = Route(batch, size.nodes * stored * _SCAN_COST / seek_cost)
+    if stored < most_ids:
         ids = _id_range(db, layer)
-        if workers * len(ids) * _ID_COST < cost and _planned(db, id_clause(layer, True), "RelationshipByIdSeek"):
+        if len(ids) < most_ids and _planned(db, id_clause(layer, True), "RelationshipByIdSeek"):
             return replace(route, by_id=ById(ids, math.ceil(_FEW_VALUES / size.per_link), batch))
     return route
 

@@ -11,7 +11,7 @@ from mpr_graphdb.db.database import Database
 from mpr_graphdb.run import dask_engine
 from mpr_graphdb.store import publish
 
-from ..graphs import FLAGS, JOB, free_port, until
+from ..graphs import FLAGS, JOB, free_port, take_route, until
 from ..oracle import distance
 
 
@@ -45,6 +45,7 @@ def test_every_kind_of_job_equals_the_local_engine(graph, cluster, connection, m
     with pytest.raises(InputError, match="has no 'seed'"):
         rank(graph.driver, replace(job, layers=[Layer("A", weight="seed")]))
 
+    take_route("id", monkeypatch)  # The coordinator chooses, and each worker keeps its own rows of what it finds.
     monkeypatch.setattr(publish, "ATOMIC_NODES", 0)
     assert refresh(graph.driver, job).transactions == 3
     graph.assert_right()

@@ -18,7 +18,7 @@ from mpr_graphdb.db.database import Database
 from mpr_graphdb.run import pipeline
 from mpr_graphdb.store import lease, publish
 
-from ..graphs import FLAGS, JOB, until
+from ..graphs import FLAGS, JOB, ROUTES, take_route, until
 
 QUICK = replace(JOB, index=False)
 
@@ -190,7 +190,8 @@ def test_nodes_and_links_may_come_and_go_during_runs(graph, monkeypatch):
     with ThreadPoolExecutor(1) as pool:
         churning = pool.submit(churn)
         try:
-            for _ in range(10):
+            for route in ROUTES * 4:
+                take_route(route, monkeypatch)
                 assert refresh(graph.driver, QUICK).nodes >= 200
         finally:
             done.set()

@@ -66,6 +66,16 @@ def test_every_route_gives_the_same_ranking(graph, monkeypatch, direction):
     assert all(each.scores.equals(results[0].scores) and each.layers == results[0].layers for each in results)
 
 
+def test_a_predicate_is_not_tried_on_the_other_types_among_the_ids(graph, monkeypatch):
+    graph.create({"P": range(3)}, [])
+    for kind, value in [("A", "Yes"), ("B", 7), ("A", "no"), ("B", 7)] * 20:
+        graph.run(f"MATCH (a:P {{id: 0}}), (b:P {{id: 1}}) CREATE (a)-[:{kind} {{mark: $value}}]->(b)", value=value)
+    graph.run("CALL db.prepareForReplanning()")
+    take_route("id", monkeypatch)
+    job = replace(JOB, layers=[Layer("A", where="toLower(r.mark) = 'yes'")])
+    assert rank(graph.driver, job).layers[0].relationships == 20
+
+
 def test_a_layer_that_cannot_be_read_by_id_is_read_by_nodes(graph, monkeypatch, caplog):
     expected = rank(graph.random(12).driver, JOB)
     take_route("id", monkeypatch)
