@@ -63,7 +63,7 @@ def in_database(folder: Path, suites: set[str], repeats: int) -> None:
 @click.command()
 @click.argument("names", metavar="[SUITE]...", nargs=-1, type=click.Choice(SUITES))
 @click.option("--nodes", default=10**6, show_default=True, help="The duplex. `routes` takes 4×, `scale` 10×.")
-@click.option("--largest", default=4 * 10**6, show_default=True, help="The duplex of the `largest` suite.")
+@click.option("--largest", default=3 * 10**7, show_default=True, help="The duplex of the `largest` suite.")
 @click.option("--sanremo", type=click.Path(exists=True, path_type=Path), help="The Sanremo 2016 data set's folder.")
 @click.option("--repeats", default=3, show_default=True)
 def main(names: tuple[str, ...], nodes: int, largest: int, sanremo: Path | None, repeats: int) -> None:
