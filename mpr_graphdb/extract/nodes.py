@@ -21,6 +21,8 @@ Ids = NDArray[np.int64]
 
 # collect() drops nulls, which would misalign lists. No weight, prior or score can be this value.
 ABSENT = -np.inf
+# What is deleted under a statement can come back with no properties, so a gap must recur before it is an error.
+READINGS = 5
 _MOST_IDS = 4_000_000
 _BATCH = 50_000
 
@@ -86,7 +88,10 @@ def read_nodes(db: Database, job: Job, stored: Sequence[str] = ()) -> Nodes:
     query = statement("extract/node_values", label=job.label, columns=joined(", ", map(Cypher, columns)))
 
     def read(batch: slice) -> tuple[Ids, NDArray[Any], NDArray[np.float64]]:
-        ((found, keys, *values),) = db.read(query, ids=ids[batch], absent=ABSENT, invalid=np.nan)
+        for _ in range(READINGS):
+            ((found, keys, *values),) = db.read(query, ids=ids[batch], absent=ABSENT, invalid=np.nan)
+            if ABSENT not in keys and not (job.prior_property and ABSENT in values[-1]):
+                break
         advance(batch.stop - batch.start)
         numbers = np.array(values, np.float64).reshape(len(numeric), len(found))
         return np.array(found, np.int64), _key_array(db, job, found, keys), numbers

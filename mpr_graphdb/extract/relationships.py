@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import compress
 from typing import Any
@@ -15,7 +16,7 @@ from ..db.database import Database, TooLarge
 from ..db.statements import Cypher, fill, statement
 from ..errors import InputError
 from .names import own_query, owners_cypher
-from .nodes import ABSENT, Positions, describe
+from .nodes import ABSENT, READINGS, Positions, describe
 from .plan import Plan, Window, arrows
 from .routes import SCAN_VALUES, id_clause, scan_clause, seek_clause
 
@@ -84,7 +85,7 @@ def read_relationships(
             reader = _Reader(plan, positions, parameters, second_pass=turn > 0)
             try:
                 with owners_cypher(plan.place, plan.layer.query or plan.layer.where):
-                    found, counts = db.stream(query, reader.consume, **parameters)
+                    found, counts = reader.read(db, query)
             except _BadLink as bad:
                 source, target = (describe(db, end, plan.job.key) for end in bad.ends[:: 1 if inward else -1])
                 raise InputError(f"{plan.place}: the link ({source})->({target}) {bad.problem}") from None
@@ -120,7 +121,13 @@ class _Reader:
     parameters: dict[str, Any]
     second_pass: bool
 
-    def consume(self, result: neo4j.Result) -> tuple[list[Relationships], Counter[str]]:
+    def read(self, db: Database, query: Cypher) -> tuple[list[Relationships], Counter[str]]:
+        for _ in range(READINGS - 1):
+            with suppress(_BadLink):
+                return db.stream(query, self._consume, **self.parameters)
+        return db.stream(query, self._consume, **self.parameters)
+
+    def _consume(self, result: neo4j.Result) -> tuple[list[Relationships], Counter[str]]:
         parts: list[Relationships] = []
         tally: Counter[str] = Counter()
         for size, columns in result:

@@ -259,3 +259,30 @@ def test_a_weight_removed_during_the_read_does_not_shift_the_others(graph):
         finally:
             done.set()
     churning.result()
+
+
+@pytest.mark.parametrize(
+    ("doomed", "statement"),
+    [
+        ("CREATE (:P {seed: 1, doomed: true})", "collect(id), "),
+        ("CREATE (:P {id: 99, doomed: true})", "collect(id), "),
+        ("CREATE (n:P {id: 99, seed: 1, doomed: true})-[:A]->(n)", "$width"),
+    ],
+    ids=["key", "prior", "weight"],
+)
+def test_what_is_deleted_during_the_read_is_not_taken_for_bad_data(graph, monkeypatch, doomed, statement):
+    """The race is too narrow to hit at will, so the node lacks the value until that statement has met it."""
+    graph.random().run("MATCH (n:P) SET n.seed = 1")
+    graph.run(doomed)
+    reading = Database._reading
+
+    def then_deleted(db, query, *arguments, **options):
+        try:
+            return reading(db, query, *arguments, **options)
+        finally:
+            if statement in query and not query.startswith("EXPLAIN"):
+                graph.run("MATCH (n:P {doomed: true}) DETACH DELETE n")
+
+    monkeypatch.setattr(Database, "_reading", then_deleted)
+    job = replace(JOB, layers=[Layer("A", weight="w", where="endNode(r):P")], prior="seed", threads=1)
+    assert rank(graph.driver, job).layers[0].relationships == 160
