@@ -50,7 +50,7 @@ def _seconds(db: Database, job: Job) -> float:
 
 
 def selections(name: str, db: Database, job: Job, repeats: int) -> None:
-    """The selected nodes are scattered at random, which is the dearest case for the server's storage."""
+    """The selected nodes are scattered, which is the dearest case for the server, or were together in one import."""
     with db.driver.session() as session:
         session.run(
             "MATCH (n:N) CALL (n) { WITH n, (n.id * 7919) % 100 AS part SET n.plain = part, n.indexed = part } "
@@ -59,6 +59,8 @@ def selections(name: str, db: Database, job: Job, repeats: int) -> None:
         session.run("CREATE INDEX part IF NOT EXISTS FOR (n:N) ON (n.indexed)").consume()
         session.run("CALL db.awaitIndexes()").consume()
         wheres = [f"n.{column} < {share}" for share in _SHARES for column in ("plain", "indexed")]
+        nodes = session.run("MATCH (n:N) RETURN count(n)").single()[0]
+        wheres += [f"n.id < {nodes * share // 100}" for share in _SHARES]
         rivals = {where: partial(_seconds, db, replace(job, where=where)) for where in wheres}
         times = medians(repeats, whole=partial(_seconds, db, job), **rivals)
         for where, seconds in times.items():

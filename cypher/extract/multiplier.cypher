@@ -1,2 +1,2 @@
-// An expression: the multiplier of each relationship's type.
-collect(coalesce($multipliers[type({{link}})], $multipliers['*']))
+// An expression: the multiplier of a relationship's type.
+coalesce($multipliers[type({{link}})], $multipliers['*'])

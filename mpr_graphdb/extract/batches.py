@@ -88,7 +88,7 @@ def _read_by_scan(
     def used(first: int) -> T:
         return use(together(bands.pop(first), plan), slice(first, min(first + scan.band, span.stop)))
 
-    aim = aims.everywhere(positions.ids) if plan.counts_leaving else aims.cheapest(positions.ids[span], scan.share)
+    aim = (aims.marked if plan.counts_leaving else aims.cheapest)(positions.ids[span], scan.share)
     with progress.task(f"Reading {plan.place}", int(scan.total * aim.share * len(ways))) as advance:
         for inward in ways:
             scanner = Scanner(

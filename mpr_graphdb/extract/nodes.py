@@ -67,7 +67,7 @@ def read_nodes(db: Database, selection: Selection, stored: Sequence[str] = ()) -
     values = [property_of("n", name) for name in numeric]
     if isinstance(selection.seeds, str):
         values[len(stored)] = statement("extract/boolean", value=values[len(stored)])
-    columns += [statement("extract/number", value=value) for value in values]
+    columns += [f"collect({statement('extract/number', value=value)})" for value in values]
     query = _values_statement(identity.labels, columns)
 
     def whole(result: neo4j.Result) -> list[Any]:

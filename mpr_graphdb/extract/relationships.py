@@ -124,8 +124,7 @@ def read_statement(
 ) -> Batch:
     """Run `extract/links` with these `parts`, and keep the relationships that end at `rows`."""
     given |= aim.parameters | {"absent": ABSENT, "invalid": np.nan}
-    less_low = Cypher(" - $low" if aim.low else "")
-    query = statement("extract/links", columns=_columns(plan), less_low=less_low, **parts, **variables(plan.hop))
+    query = routes.links_statement(plan.hop, aim, parts, _values(plan))
     reader = _Reader(plan, positions, rows, aim, second_pass=inward != plan.hop.inward[0])
     try:
         with owners_cypher(plan.place, plan.owners_cypher):
@@ -147,12 +146,12 @@ def query_parts(plan: Plan, aim: Aim, inward: bool) -> dict[str, Cypher]:
     return routes.unordered(statement("extract/by_query", **parts, **ends), reach="count(*)")
 
 
-def _columns(plan: Plan) -> Cypher:
+def _values(plan: Plan) -> list[Cypher]:
     names = variables(plan.hop)
     columns = [statement("extract/multiplier", link=names["link"])] if plan.layer.multipliers else []
     for kind, file in [("weights", "extract/number"), *[("times", "extract/time")] * plan.timed]:
         columns += [statement(file, value=property_of(names[one.role], one.name)) for one in values_of(plan.hop, kind)]
-    return Cypher("".join(f", {column}" for column in columns))
+    return columns
 
 
 @dataclass(frozen=True)
@@ -166,14 +165,15 @@ class _Reader:
     def consume(self, result: neo4j.Result) -> Batch:
         parts: list[Relationships] = []
         tally = Tally()
-        size = reach = 0
+        size = reach = from_marked = 0
         for record in result:
-            size, reach, columns = record
+            size, reach, from_marked, columns = record
             if self.plan.layer.query and reach != size:
                 raise InputError(
                     f"{self.plan.place}: source and target must be nodes. Return the nodes, not ids or null."
                 )
             parts.append(self._decode(columns, tally))
+        tally.counted += from_marked
         # An undirected layer's second pass meets the same relationships from their other end.
         return Batch(parts, Tally() if self.second_pass and self.plan.between_ranked else tally, size, reach or 0)
 
@@ -185,7 +185,7 @@ class _Reader:
         rows = self.positions.of(ends[1])
         others = self.positions.of(ends[0]) if plan.between_ranked else ends[0].copy()
         wanted = self._in_span(rows)
-        if not (plan.exact or plan.layer.query):
+        if not (plan.exact or plan.layer.query or self.aim.marks):
             tally.counted += _count(self._in_span(others) if plan.between_ranked else wanted)
         tally.from_outside += _count(wanted & (others < 0))
         kept = wanted & (others >= 0)

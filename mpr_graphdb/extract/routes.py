@@ -13,17 +13,18 @@ from typing import Any
 from ..db.database import Database
 from ..db.failures import Refused
 from ..db.fragments import hop_parts, names_of, variables
-from ..db.statements import Cypher, fill, statement
+from ..db.statements import Cypher, fill, joined, statement
 from ..job.hops import Element, Hop, any_of
 from .aims import EVERYWHERE, Aim
 
 # Values that one statement gathers on the server, at about 30 bytes each.
 SCAN_VALUES = 4_000_000
 FEW_VALUES = 400_000
+_BATCH_NODES = 50_000
 # Measured microseconds: finding a node, and following one of its relationships.
 NODE_COST, FOLLOW_COST = 0.5, 1.2
-# Passing a relationship in a scan, looking up an id, and sending one that is not wanted.
-SCAN_COST, ID_COST, SEND_COST = 0.08, 0.22, 0.3
+# Passing a relationship in a scan, looking up an id, and finding that a relationship is outside the selection.
+SCAN_COST, ID_COST, MARK_COST = 0.08, 0.22, 0.18
 # Each type that is scanned has statements of its own, which the server must plan.
 FEW_TYPES = 4
 
@@ -54,7 +55,7 @@ class Route:
 class Size:
     """The ranked `nodes`, the `relationships` at them, and the values read `per_link`.
 
-    With `leaving`, those that leave the nodes are counted too. Seeking then costs double, and a scan sends all.
+    With `leaving`, those that leave the nodes are counted too. Seeking then costs double, and a scan tests all.
     """
 
     nodes: int
@@ -70,13 +71,35 @@ class Size:
     def parts(self) -> int:
         return math.ceil(self.values / SCAN_VALUES)
 
+    def batches(self, sessions: int) -> int:
+        """For seeking. Unless there is very little to read, each session gets as many."""
+        needed = max(self.nodes / _BATCH_NODES, self.values / FEW_VALUES)
+        return math.ceil(needed / sessions) * sessions if needed > 0.1 else 1
+
+
+def links_statement(hop: Hop, aim: Aim, parts: dict[str, Cypher], values: Sequence[Cypher] = ()) -> Cypher:
+    """It gathers the ends of the relationships that the `parts` find, and then these `values` of each."""
+    names = variables(hop)
+    ends = fill("id({{far}}) * $width + (id({{near}})" + " - $low" * bool(aim.low) + ")", **names)
+    column = "collect(CASE WHEN $marks[id({{near}})] = 1 THEN {{value}} END)" if aim.marks else "collect({{value}})"
+    columns = joined(", ", (fill(column, value=value, **names) for value in (ends, *values)))
+    return statement("extract/marked_links" if aim.marks else "extract/links", columns=columns, **parts, **names)
+
 
 def seek_parts(hop: Hop, inward: bool) -> dict[str, Cypher]:
     return unordered(statement("extract/by_seek", **hop_parts(hop, inward)))
 
 
 def id_parts(hop: Hop, aim: Aim, name: str | None, inward: bool) -> dict[str, Cypher]:
-    return unordered(statement("extract/by_id", aim=aim.predicate(hop), **hop_parts(hop, inward, name)))
+    """Of the type `name`, or else of the hop's `$types`: a pattern would compare each relationship with every one."""
+    link = hop.link
+    if name or not (link.names or link.excluded):
+        parts = hop_parts(hop, inward, name)
+    else:
+        parts = hop_parts(replace(hop, link=replace(link, names=(), excluded=())), inward)
+        among = "NOT " * bool(link.excluded) + "type({{link}}) IN $types"
+        parts["where"] = fill("CASE WHEN " + among + " THEN {{where}} END", **parts)
+    return unordered(statement("extract/by_id", aim=aim.predicate(hop), **parts))
 
 
 def scan_parts(hop: Hop, aim: Aim, name: str, inward: bool, descending: bool, first: bool) -> dict[str, Cypher]:
@@ -103,12 +126,12 @@ def count_type(db: Database, names: Sequence[str]) -> int:
 
 def choose(db: Database, hop: Hop, size: Size, workers: int, given: dict[str, Any]) -> Route:
     """For `workers` that each read their own run of nodes. `given` are the owner's parameters."""
-    seeking = Route(min(50_000, math.ceil(size.nodes * FEW_VALUES / size.values)))
+    seeking = Route(math.ceil(size.nodes / size.batches(db.sessions)))
     affordable = (size.nodes * NODE_COST + size.relationships * FOLLOW_COST) * (1 + size.leaving) / workers
     names = hop.link.every_name
     stored = {name: count_type(db, [name]) for name in names} if len(names) <= FEW_TYPES else {}
     total, ids = sum(stored.values()) if stored else count_type(db, ()), range(0)
-    affordable -= size.leaving * max(total - size.relationships, 0) * SEND_COST
+    affordable -= size.leaving * max(total - size.relationships, 0) * MARK_COST
     if not total or total * SCAN_COST > affordable:
         return seeking
     if stored:
@@ -136,7 +159,7 @@ def _span_of_ids(db: Database, types: list[str]) -> int:
 def _scans_in_order(db: Database, hop: Hop, given: dict[str, Any]) -> bool:
     """It takes a relationship type lookup index that keeps its order, and no better index on the owner's predicate."""
     parts = scan_parts(hop, EVERYWHERE, hop.link.every_name[0], hop.inward[0], descending=False, first=True)
-    query = statement("extract/links", columns=Cypher(""), less_low=Cypher(""), **parts, **variables(hop))
+    query = links_statement(hop, EVERYWHERE, parts)
     try:
         plan = db.explain(query, most=1, **EVERYWHERE.parameters, **given)[1].plan
     except Refused:

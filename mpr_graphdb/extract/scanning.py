@@ -5,9 +5,9 @@ two ids that the last one reached, and passes again what lies outside them. Once
 costs less than another round, that ends the reading. Sparse ids are therefore never looked up.
 
 That each relationship is read once relies on three things:
-- `ORDER BY` on a relationship orders by `id()`, so a statement that stops at its limit has sent all up to its reach.
+- `ORDER BY` on a relationship orders by `id()`, so a statement that stops at its limit has met all up to its reach.
 - A relationship keeps its id while it exists. One that is made or deleted meanwhile may be read or not.
-- A statement that sends fewer than its limit has reached the other end, and so has read all that was left.
+- A statement that meets fewer than its limit has reached the other end, and so has read all that was left.
 
 Counts only size the rounds, and may be wrong. The speed relies on the type lookup index giving that order without
 a sort, which `routes.choose` has checked in the server's plan.
@@ -87,9 +87,10 @@ class Scanner:
 
     def look_up(self, ids: range, name: str | None = None) -> None:
         parts = routes.id_parts(self.plan.hop, self.aim, name, self.inward)
+        types = list(self.plan.hop.link.excluded or self.plan.hop.link.every_name)
 
         def read(some: slice) -> None:
-            self.keep(self.read(parts, first=some.start, last=some.stop - 1, most=_NO_ID))
+            self.keep(self.read(parts, first=some.start, last=some.stop - 1, types=types, most=_NO_ID))
 
         in_batches(read, ids, max(_IDS // self.plan.values_per_link, 1), self.db.sessions)
 

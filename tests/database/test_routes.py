@@ -7,7 +7,7 @@ import pytest
 from mpr_graphdb import Layer, rank
 from mpr_graphdb.db.database import Database
 from mpr_graphdb.db.failures import TooLarge
-from mpr_graphdb.extract import batches, routes, scanning
+from mpr_graphdb.extract import batches, relationships, routes, scanning
 from mpr_graphdb.extract.plan import Source, plan_layer
 
 from ..graphs import JOB, ROUTES, take_route
@@ -134,6 +134,20 @@ def test_what_a_selection_leaves_out_is_counted_by_every_route(graph, monkeypatc
     assert all(each.scores.equals(results[0].scores) for each in results)
     alone = rank(graph.driver, replace(JOB, where=where)).scores.sort_index()
     assert distance(alone["combined"], dense(graph.matrices(where), 1, 1)) < 1e-9
+
+
+def test_a_scan_for_a_fifth_of_the_nodes_sends_only_their_relationships(graph, monkeypatch):
+    sent, decode = [], relationships._Reader._decode
+
+    def watched(reader, columns, tally):
+        sent.extend(map(len, columns))
+        return decode(reader, columns, tally)
+
+    monkeypatch.setattr(relationships._Reader, "_decode", watched)
+    take_route("scan", monkeypatch)
+    layer = Layer("A", weight="w", default_weight=1)
+    rank(graph.random(100).driver, replace(JOB, where="n.id % 5 = 0", layers=[layer]))
+    assert sent == [graph.one("MATCH ()-[r:A]->(n:P) WHERE n.id % 5 = 0 RETURN count(r)")] * 2
 
 
 def test_a_query_runs_once_unless_its_result_is_too_large(graph, monkeypatch):

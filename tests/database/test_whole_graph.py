@@ -56,6 +56,8 @@ def test_every_type_through_every_label(mixed, monkeypatch, by_id):
         monkeypatch.setattr(routes, "NODE_COST", 1e9)
     assert oracle.distance(scores(mixed, WHOLE), expected(mixed)) < 1e-9
     assert oracle.distance(scores(mixed, replace(WHOLE, layers=[Layer(TYPES)])), expected(mixed)) < 1e-9
+    listed = scores(mixed, replace(WHOLE, layers=[Layer(TYPES[1:], parallel="count")]))
+    assert oracle.distance(listed, expected(mixed, weigh=lambda kind: kind != TYPES[0])) < 1e-9
     table = Layer({"*": 2, "T1": 5, "T2": 0}, direction="undirected")
     result = rank(mixed.driver, replace(WHOLE, layers=[table], scale="sum"))
     right = expected(mixed, weigh=lambda kind: {"T1": 5, "T2": 0}.get(kind, 2), both_ways=True)
