@@ -65,7 +65,8 @@ def _show_graph(target: Target, form: str, labels: Sequence[str]) -> None:
             show(tables[title.lower()], form, title)
             click.echo()
         for label, layers in tables["layers"].groupby("label", sort=False):
-            click.secho(printable(f"Layers that could be made for {label}, by the share of nodes linked"), bold=True)
+            by = f"by the share of {survey.schema.sample.nodes_meant} linked"
+            click.secho(printable(f"Layers that could be made for {label}, {by}"), bold=True)
             for layer in records(layers)[: None if labels or layers.index[0] == 0 else _BRIEF]:
                 click.echo(printable(f"{share(layer['coverage']):>8}  {layer['path']}"))
                 click.echo(printable(f"{'':10}{layer['meaning']}"))
@@ -89,7 +90,7 @@ def init(
     asked = list(islice(questions(survey, checks.listed(label, unique=True)), _QUESTIONS if leaders else number))
     if number > len(asked):
         raise InputError(f"--pick {number} is past the last question, which is {len(asked)}. Pick a lower one.")
-    text = starter_file(name, asked[number - 1].table, asked[number - 1].layers)
+    text = starter_file(name, asked[number - 1].table, asked[number - 1].layers, survey.schema.sample)
     with path.open("w" if _replaces(path, pick) else "x", encoding="utf-8") as file:
         file.write(text)
     for at, question in enumerate(asked if leaders else (), 1):

@@ -42,7 +42,7 @@ class Survey:
         part = min(sum(step.joint.relationships for step in steps) / sum(schema.sample.types.values()), 1) ** 0.25
         acting = 1 + sum(not step.inward for step in steps) / len(steps)
         degrees = schema.sample.nodes["degree"].to_numpy()[schema.rows(label)]
-        lasting = min(0.3 + degrees.std() / degrees.mean(), 1) * (0.6 if self.properties.time(label, True) else 1)
+        lasting = min(0.3 + degrees.std() / degrees.mean(), 1) * (0.6 if self.properties.times(label, True) else 1)
         return float(nodes / (nodes + 25) * part * acting * lasting * max(self.properties.names(label)[1], 0.3))
 
     def table(self, labels: Iterable[str]) -> pd.DataFrame:

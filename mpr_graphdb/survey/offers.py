@@ -38,6 +38,7 @@ class Offer:
     repeats: bool = False
     guessed: bool = False  # The direction is in doubt.
     flat: bool = False  # It has no clear leaders.
+    lead: float = 1  # The leaders' scores, as a multiple of a typical linked node's.
     factors: Factors = field(default=(), repr=False, compare=False)
     leaders: tuple[int, ...] = ()  # The first three, as places among the label's rows.
 
@@ -123,9 +124,10 @@ def _checked(offer: Offer, scores: NDArray[Any], linked: NDArray[Any]) -> Offer:
     """The further its leaders stand above the other linked nodes, up to eightfold, the more a ranking says."""
     among = np.sort(scores[linked] if linked.any() else scores)
     flat = any(indistinct(among)) or any(indistinct(scores)) or among[-1] < 1.01 * among[0]
-    quality = offer.quality * (0.02 if flat else 0.4 + 0.2 * min(np.log2(among[-3:].mean() / np.median(among)), 3))
+    lead = float(among[-3:].mean() / np.median(among))
+    quality = offer.quality * (0.02 if flat else 0.4 + 0.2 * min(np.log2(lead), 3))
     leaders = tuple(np.argsort(-scores, kind="stable")[:3].tolist())
-    return replace(offer, leaders=leaders, flat=bool(flat), quality=round(float(quality), 6))
+    return replace(offer, leaders=leaders, flat=bool(flat), lead=round(lead, 6), quality=round(float(quality), 6))
 
 
 def _direct(offer: Offer) -> Offer:
@@ -153,14 +155,15 @@ def _through_middles(offer: Offer) -> Offer:
 
 
 def _oriented(offer: Offer, more_give: float) -> Offer:
-    """Score flows along the arrows if they agree, else as the names suggest, else from the many to the few."""
+    """Score flows along the arrows that decide, else as the names suggest, else from the many to the few."""
     if offer.mutual:
         return offer
     path, half = offer.path, len(offer.path) // 2
-    if len(path) == 3 and path[0] == path[2].back() and mentions(path[1].type, MUTUAL):
+    lifted = len(path) == 3 and path[0] == path[2].back()  # A link between things that the two ends each have.
+    if lifted and mentions(path[1].type, MUTUAL):
         return replace(offer, direction="undirected", guessed=True)
     sending = [mentions(step.type, SENDS) - mentions(step.type, RECEIVES) for step in path]
     named = sum(sending[:half]) - sum(sending[-half:])
-    hint = (-1 if path[0].inward else 1) if len({step.inward for step in path}) == 1 else named
+    hint = (-1 if path[half].inward else 1) if lifted or len({step.inward for step in path}) == 1 else named
     offer = replace(offer, guessed=not hint, quality=offer.quality * (1.2 + 0.3 * abs(named)))
     return offer.turned() if (hint or more_give) < 0 else offer

@@ -109,7 +109,14 @@ class Properties:
         return None
 
     def time(self, name: str, is_node: bool) -> tuple[str, str | None] | None:
-        """The property that says when the thing happened, and its unit. Of several times, the earliest."""
+        """The earliest of the `times` that the whole sample has, since a job refuses a link with none."""
+        ids = self.schema.ids(name, is_node)
+        return next(
+            (one for one in self.times(name, is_node) if len(self.values(one[0], ids, is_node)) == len(ids)), None
+        )
+
+    def times(self, name: str, is_node: bool) -> list[tuple[str, str | None]]:
+        """The properties that say when the thing happened, each with its unit, the earliest first."""
         found = []
         for one in self.of(name, is_node):
             if len(one.values) < one.sampled or mentions(one.name, vocabulary.NOT_EVENTS):
@@ -119,7 +126,7 @@ class Properties:
                 unit = times.YEAR if not dated and all(1400 <= value <= 2200 for value in one.values) else None
                 with suppress(times.BadTime):
                     found.append((times.instants(one.values, unit, UTC)[0].mean(), one.name, unit))
-        return min(found)[1:] if found else None
+        return [one[1:] for one in sorted(found)]
 
 
 def _recognisable(found: Property, label: str) -> float:

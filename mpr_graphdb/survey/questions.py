@@ -19,6 +19,8 @@ from .wording import asking
 _RUNS, _READ, _NODE = 8, 20_000_000, 3
 # What is left of a question's worth for each better one on its label, and the least that is worth offering.
 _AGAIN, _LEAST = 0.4, 0.06
+# The whole graph gives no reason for its leaders, so beside a better question they must stand out by this much.
+_LEAD = 2
 
 
 class Question(NamedTuple):
@@ -58,9 +60,10 @@ def questions(survey: Survey, labels: Sequence[str]) -> Iterator[Question]:
         question = _answered(survey, [last.label], [*([] if asked else _earlier(survey, last)), last], left)
         pool.remove(last)
         left -= 3 * question.cost  # So one large job may run, or a few smaller ones.
-        if not question.flat and all(len({*question.leaders} & {*one.leaders}) < 2 for one in asked):
+        if not question.flat and not any(_same_leaders(question, one) for one in asked):
             asked.append(question)
             pool = [one for one in pool if one.label != last.label or _unlike(one, question)]
+            pool = [one for one in pool if one.path or one.lead >= _LEAD]
             yield question
     if not asked:
         yield _answered(survey, [best.label], [best], left)
@@ -70,9 +73,20 @@ def _offers(survey: Survey, label: str) -> list[Offer]:
     """Where one type is the whole graph, to walk all of it would be that layer again."""
     offers, schema = survey.offers(label), survey.schema
     again = offers and len(schema.sample.types) == 1 and not schema.is_entity(label)
-    # Of a knowledge graph's facts, any one path holds few.
-    offers = [replace(one, quality=0.1 * one.quality) for one in offers] if schema.is_entity(label) else offers
-    return [*offers, *survey.layers.whole_graph(label)] if schema.steps[label] and not again else offers
+    whole = survey.layers.whole_graph(label) if schema.steps[label] and not again else []
+
+    def quality(offer: Offer) -> float:
+        if schema.is_entity(label):
+            return 0.1 * offer.quality  # Of a knowledge graph's facts, any one path holds few.
+        # A direct type with the same leaders as the whole graph also says why they lead, so it takes that place.
+        alike = [one for one in whole if len(offer.path) == 1 and not offer.flat and _same_leaders(offer, one)]
+        return max([offer.quality, *(one.quality for one in alike)])
+
+    return [*(replace(offer, quality=quality(offer)) for offer in offers), *whole]
+
+
+def _same_leaders(one: Offer | Question, other: Offer | Question) -> bool:
+    return len({*one.leaders} & {*other.leaders}) > 1
 
 
 def _with_names(survey: Survey, offers: list[Offer]) -> list[Offer]:
@@ -84,7 +98,7 @@ def _with_names(survey: Survey, offers: list[Offer]) -> list[Offer]:
 
 
 def _unlike(offer: Offer, question: Question) -> bool:
-    same = asking([offer.label], offer) == question.title or len({*offer.leaders} & {*question.layers[-1].leaders}) > 1
+    same = asking([offer.label], offer) == question.title or _same_leaders(offer, question.layers[-1])
     return not same and all(offer.path != one.path for one in question.layers)
 
 

@@ -36,6 +36,11 @@ class Sample(NamedTuple):
     nodes: pd.DataFrame
     links: pd.DataFrame
 
+    @property
+    def nodes_meant(self) -> str:
+        """What a share of the nodes is a share of."""
+        return "nodes" if len(self.links) >= sum(self.types.values()) else "sampled nodes"
+
     def arrows(self) -> Matrix:
         ends = self.links["source"], self.links["target"]
         return sparse.csr_array((np.ones(len(self.links)), ends), (len(self.nodes),) * 2)

@@ -8,6 +8,7 @@ from typing import Any
 
 from .offers import Offer
 from .properties import Properties
+from .sampling import Sample
 from .vocabulary import EXPIRIES
 from .wording import cypher_name, elements, flow, path_text, share, toml, toml_key
 
@@ -83,7 +84,7 @@ def _times(properties: Properties, offer: Offer) -> dict[int, tuple[str, str | N
     return {}
 
 
-def starter_file(name: str, table: dict[str, Any], layers: Sequence[Offer]) -> str:
+def starter_file(name: str, table: dict[str, Any], layers: Sequence[Offer], sample: Sample) -> str:
     job = f"jobs.{toml_key(name)}"
     lines = ["# Try it with `mpr rank`, which only reads. Store the scores with `mpr refresh`.", f"[{job}]"]
     lines += _explained({key: value for key, value in table.items() if key != "layers"})
@@ -92,7 +93,7 @@ def starter_file(name: str, table: dict[str, Any], layers: Sequence[Offer]) -> s
     lines += ['# window = "365d"         # Use only recent links.', '# schedule = "0 3 * * *"  # For `mpr schedule`.']
     lines += ["", "# The last layer decides the ranking. Standing in the earlier one biases it."] if layers[1:] else []
     for offer, layer in zip(layers, table["layers"], strict=True):
-        linked = f" It links {share(offer.coverage)} of the nodes." if offer.path else ""
+        linked = f" It links {share(offer.coverage)} of the {sample.nodes_meant}." if offer.path else ""
         said = " ".join(filter(str.isprintable, flow(offer).split()))  # A line end in a name would end the comment.
         lines += ["", f"# {said}{linked}", f"[[{job}.layers]]", *_explained(layer)]
     return sealed("\n".join(lines) + "\n\n")

@@ -52,6 +52,7 @@ def test_an_event_between_two_people_becomes_a_path(graph, mpr):
     assert job.layers[0].time == "n.created" and stored(mpr)[0] == "Member 0"
 
 
+@pytest.mark.one_release
 def test_buyers_are_found_four_hops_apart_and_every_offer_holds_links(graph, mpr):
     schemas.shop().into(graph)
     for layer in json.loads(mpr("inspect", "--format", "json").out)["layers"]:
@@ -63,6 +64,7 @@ def test_buyers_are_found_four_hops_apart_and_every_offer_holds_links(graph, mpr
     assert stored(mpr)[0] == "Firm 0"
 
 
+@pytest.mark.one_release
 def test_groups_that_do_not_overlap_are_marked_and_a_list_is_no_time(graph, mpr):
     schemas.saga().into(graph)
     layers = json.loads(mpr("inspect", "--label", "Hero", "--format", "json").out)["layers"]
@@ -72,6 +74,7 @@ def test_groups_that_do_not_overlap_are_marked_and_a_list_is_no_time(graph, mpr)
     assert ":Episode" in layer.path and (layer.time, layer.time_unit) == ("n.released", "year")
 
 
+@pytest.mark.one_release
 def test_each_pick_stores_the_leaders_that_were_printed_for_it(graph, mpr):
     schemas.casebook().into(graph)
     asked = offered(mpr("init").out)
@@ -128,6 +131,41 @@ def test_a_knowledge_graph_ranks_the_label_that_its_entities_share(graph, mpr, l
     )
 
 
+@pytest.mark.one_release
+def test_a_type_among_few_nodes_is_asked_by_name_and_its_arrow_is_kept_between_their_towns(graph, mpr):
+    b = schemas.Builder()
+    towns, ports = b.named("Town", 1000), b.named("Port", 1500)
+    for at, port in enumerate(ports):
+        b.link(port, "LIES_IN", towns[at % 1000])
+    for port in ports[:90]:  # More are reached than are left, so the counts alone would turn the arrow round.
+        for other in {*b.popular(ports[:150], 8)} - {port}:
+            b.link(port, "SAILS", other)
+    b.into(graph)
+    assert written(mpr, "--label", "Port").layers[0].type == "SAILS"
+    layers = json.loads(mpr("inspect", "--label", "Town", "--format", "json").out)["layers"]
+    assert "(:Town)<-[:LIES_IN]-(:Port)-[:SAILS]->(:Port)-[:LIES_IN]->(:Town)" in [one["path"] for one in layers]
+
+
+@pytest.mark.one_release
+def test_a_time_that_one_event_lacks_is_not_written(graph, mpr, monkeypatch):
+    monkeypatch.setattr(properties, "_SAMPLED", 5)
+    schemas.helpdesk().into(graph).run("MATCH (n:Ticket) WITH n ORDER BY n.created LIMIT 1 REMOVE n.created")
+    assert written(mpr).layers[0].time != "n.created"
+
+
+@pytest.mark.one_release
+def test_leaders_of_the_whole_graph_that_hardly_stand_out_are_no_further_question(graph, mpr):
+    b = schemas.Builder()
+    makers = b.named("Maker", 20)
+    for at, work in enumerate(b.named("Work", 200)):
+        for maker in b.popular(makers, 3 if at < 2 else 2):
+            b.link(maker, "MADE", work)
+    b.link(makers[0], "OWNS", b.node("Shed"))
+    b.into(graph)
+    asked = [text for text, _ in offered(mpr("init").out)]
+    assert "Which Maker" in asked[0] and not any("Which Work" in text and "whole graph" in text for text in asked)
+
+
 def test_a_group_that_links_to_other_groups_is_no_tenant(graph, mpr):
     b = schemas.Builder()
     people = [b.node("P", id=n, group_id=n % 3) for n in range(30)]
@@ -137,6 +175,7 @@ def test_a_group_that_links_to_other_groups_is_no_tenant(graph, mpr):
     assert written(mpr).where is None
 
 
+@pytest.mark.one_release
 def test_a_graph_with_no_leaders_gets_a_job_and_a_warning(graph, mpr):
     graph.create({"P": range(12)}, [(n, "NEXT", (n + 1) % 12) for n in range(12)])
     first = mpr("init")
@@ -168,6 +207,7 @@ def test_the_answer_does_not_depend_on_how_the_graph_is_stored(connection, mpr, 
     assert "[:PAYER]" in text and "Holder 0" in leaders and "Leaders in a sample" in answers[0][1]
 
 
+@pytest.mark.one_release
 def test_a_question_that_the_whole_graph_refuses_is_dropped(graph, mpr, monkeypatch):
     monkeypatch.setattr(sampling, "_HELD", 1200)
     monkeypatch.setattr(sampling, "_FEWEST_SEEDS", 10)
@@ -176,6 +216,7 @@ def test_a_question_that_the_whole_graph_refuses_is_dropped(graph, mpr, monkeypa
     assert "weighted" not in mpr("init", "--label", "Holder").out and stored(mpr)[0] == "Holder 0"
 
 
+@pytest.mark.one_release
 def test_repeats_count_and_arrows_that_are_sometimes_returned_are_kept(graph, mpr):
     b = schemas.Builder()
     people = [b.node("Account:Thing", id=n) for n in range(40)]
@@ -187,6 +228,7 @@ def test_repeats_count_and_arrows_that_are_sometimes_returned_are_kept(graph, mp
     assert (job.label, job.layers) == ("Account", (Layer("PINGED", parallel="count"),))
 
 
+@pytest.mark.one_release
 def test_several_labels_are_ranked_whole(graph, mpr):
     schemas.saga().into(graph)
     job = written(mpr, "--label", "Hero", "--label", "Episode")
