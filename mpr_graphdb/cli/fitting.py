@@ -38,6 +38,8 @@ def fit(choice: JobChoice, write: str | None, form: str, target: Target, **optio
     if write is not None:
         writing.add_job(path, job, f"Found by `mpr fit`. {found.truth}")
         log.info("Added the job %r to %s.", write, path)
+    elif form == "table":
+        log.info("Nothing was changed. To add this job to %s, run the command again with --write NAME.", path)
 
 
 def show_fit(found: result.Fit) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from ..db import fragments
-from ..db.statements import Cypher, literal, quote
+from ..db.statements import Cypher, literal, quote, trusted
 from ..extract.names import own_query
 from ..job.hops import Element, Pattern
 from ..job.layer import Layer
@@ -25,7 +25,7 @@ def cypher_of(truth: Truth, count: Count) -> str:
     identity, layers = job.identity, [form.layer for form in count.forms]
 
     def walked(node: str, labels: str) -> list[str]:
-        return [f"{node}{labels}"] * bool(labels) + [f"all(n IN [{node}] WHERE {job.where}\n)"] * bool(job.where)
+        return [f"{node}{labels}"] * bool(labels) + [f"all(n IN [{node}] WHERE {trusted(job.where)})"] * bool(job.where)
 
     def sends(node: str) -> list[str]:
         tests = walked(node, fragments.names_of(job.selection.walked))
@@ -38,7 +38,6 @@ def cypher_of(truth: Truth, count: Count) -> str:
             tests.append(f"({seed} = true OR {seed} > 0)")
         return tests
 
-    branches = [_pairs(form.layer, truth.view.layers[form.at].plan.weighted, sends) for form in count.forms]
     ranked = [recommend["label"]] if "label" in recommend else identity.labels
     tests = walked("target", f":{fragments.any_label(ranked)}")
     if count.from_seeds and not recommend:
@@ -48,13 +47,23 @@ def cypher_of(truth: Truth, count: Count) -> str:
     unsaid += ["max_group"] * any(layer.max_group for layer in layers)
     unsaid += ["exclude"] * bool(recommend)
     lines = [f"// It leaves out what the job says in {' and '.join(unsaid)}."] if unsaid else []
-    lines += [
-        _united([f"{branch} AS links" for branch in branches], "RETURN source, target, links"),
-        f"WHERE {' AND '.join(tests)}",
-        "WITH target, sum(links) AS links",
-        f"RETURN {fragments.key_of('target', identity)} AS key, links ORDER BY links DESC, key LIMIT 20",
-    ]
+    if (layer := layers[0]).type and not (layers[1:] or layer.via or layer.weight or layer.multipliers):
+        lines += _plain(layer, sends("source") + tests)
+    else:
+        branches = [_pairs(form.layer, truth.view.layers[form.at].plan.weighted, sends) for form in count.forms]
+        lines += [_united([f"{branch} AS links" for branch in branches], "RETURN source, target, links")]
+        lines += [f"WHERE {' AND '.join(tests)}", "WITH target, sum(links) AS links"]
+    lines += [f"RETURN {fragments.key_of('target', identity)} AS key, links ORDER BY links DESC, key LIMIT 20"]
     return "\n".join(lines)
+
+
+def _plain(layer: Layer, tests: list[str]) -> Iterator[str]:
+    """The usual case, of one hop with no weights, as a person would write it."""
+    (hop,) = layer.pattern().reversed().hops()
+    hop = replace(hop, near=_named(hop.near, "source"), link=_named(hop.link, "r"), far=_named(hop.far, "target"))
+    yield f"MATCH {fragments.pattern(hop, hop.inward[0] if len(hop.inward) == 1 else None)}"
+    yield f"WHERE {' AND '.join([*tests, *[fragments.conditions(hop)] * hop.link.has_cypher])}"
+    yield f"WITH target, count({'*' if layer.parallel == 'count' else 'DISTINCT source'}) AS links"
 
 
 def _united(branches: list[str], ending: str) -> str:

@@ -43,7 +43,7 @@ class Margin:
     high: float
 
     def __str__(self) -> str:
-        return f"{self.difference:+.3f}, 95% interval {self.low:+.3f} to {self.high:+.3f}"
+        return f"{self.difference:+z.3f}, 95% interval {self.low:+z.3f} to {self.high:+z.3f}"
 
 
 class Part(ABC):

@@ -159,6 +159,8 @@ COUNTED = [
     Layer(query="MATCH (source:P)-[r:A]->(target:P) RETURN source, target, r.w AS weight", direction="undirected"),
     Layer(query="MATCH (source:P)-[:B]->(target:P) RETURN source, target", name="bare"),
     Layer("B"),
+    Layer(["A", "B"], direction="undirected", parallel="count", where="r.w > 1", name="repeats"),
+    Layer("A", direction="reverse"),
 ]
 
 
