@@ -37,5 +37,5 @@ $(BIN)/pip:
 .venv/bench.installed: EXTRAS = server,bench
 .venv/%.installed: pyproject.toml | $(BIN)/pip
 	@echo "Installing into .venv, which takes a minute."
-	$(BIN)/pip install --quiet --editable '.[$(EXTRAS)]'
+	$(BIN)/pip install --quiet $(PIP_FLAGS) --editable '.[$(EXTRAS)]'
 	@touch $@
