@@ -12,15 +12,14 @@ from .graphs import layers_in
 from .measuring import medians, report, require_equal, timed
 
 
-def by_igraph(graphs: list[Any], targets: list[np.ndarray], alpha: float = 0.85) -> tuple[float, np.ndarray]:
+def by_igraph(graphs: list[Any], targets: list[np.ndarray]) -> tuple[float, np.ndarray]:
     """The four variants in the `sum` scale, and the seconds spent inside igraph's PRPACK calls."""
-    seconds, first = timed(lambda: graphs[0].pagerank(damping=alpha))
+    seconds, first = timed(lambda: graphs[0].pagerank())
     columns = []
     for variant in STANDARD.values():
         x = np.array(first)
         for graph, target in zip(graphs[1:], targets[1:], strict=True):
             options = {
-                "damping": alpha,
                 "reset": x.tolist() if variant.gamma else None,
                 "weights": x[target].tolist() if variant.beta else None,
             }
@@ -48,27 +47,24 @@ def _ours(layers: list[Any], **options: Any) -> tuple[float, Any]:
 def beside_peers(folder: Path, repeats: int) -> None:
     layers = layers_in(folder)
     graphs = _graphs(layers)
-    if small := sum(layer.nnz for layer in layers) < 10**6:
+    if sum(layer.nnz for layer in layers) < 10**6:
         repeats *= 7  # These runs take milliseconds, and one stall of the machine would decide a median of three.
-    _four_variants(folder.name, layers, graphs, 0.85, repeats)
-    if small:  # Once, and only here: at this damping igraph has been seen to run on for minutes.
-        _four_variants(folder.name, layers, graphs, 0.99, 1)
-    else:
-        report(f"{folder.name} kernel, four variants, alpha 0.99", ours=_ours(layers, alpha=0.99)[0])
+    _four_variants(folder.name, layers, graphs, repeats)
+    # igraph is left out at this damping, where it sometimes does not finish.
+    times = medians(repeats, ours=lambda: _ours(layers, alpha=0.99)[0])
+    report(f"{folder.name} kernel, four variants, alpha 0.99", **times)
     _one_layer(folder.name, layers[0], graphs[0], repeats)
 
 
-def _four_variants(name: str, layers: list[Any], graphs: list[Any], alpha: float, repeats: int) -> None:
-    right = multiplex_pagerank(layers, scale="sum", alpha=alpha)
+def _four_variants(name: str, layers: list[Any], graphs: list[Any], repeats: int) -> None:
+    right = multiplex_pagerank(layers, scale="sum")
     four = medians(
         repeats,
-        ours=lambda: _checked(*_ours(layers, alpha=alpha), right.scores),
-        ours_one_thread=lambda: _checked(*_ours(layers, alpha=alpha, threads=1), right.scores, within=0),
-        igraph=lambda: _checked(*by_igraph(graphs, [layer.indices for layer in layers], alpha), right.scores),
+        ours=lambda: _checked(*_ours(layers), right.scores),
+        ours_one_thread=lambda: _checked(*_ours(layers, threads=1), right.scores, within=0),
+        igraph=lambda: _checked(*by_igraph(graphs, [layer.indices for layer in layers]), right.scores),
     )
-    report(
-        f"{name} kernel, four variants, alpha {alpha}", **four, ratio=four["igraph"] / four["ours"], steps=right.steps
-    )
+    report(f"{name} kernel, four variants", **four, ratio=four["igraph"] / four["ours"], steps=right.steps)
 
 
 def _one_layer(name: str, first: Any, graph: Any, repeats: int) -> None:
