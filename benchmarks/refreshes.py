@@ -56,6 +56,10 @@ def nightly(folder: Path, connection: Connection, job: Job) -> None:
     job = replace(job, index=True)
     expected = multiplex_pagerank(layers).scores
     estimate(folder.name, connection, job)
+    with connection.driver() as driver:
+        for _ in range(5 * (layers[0].nnz < 10**6)):  # Runs of a second need a warm server.
+            refresh(driver, job)
+            clear(driver, job.name)
     at_first = first(f"{folder.name} first refresh, with indexes", connection, job, expected, keep=True)
     cases = {
         "nothing changed": {},
