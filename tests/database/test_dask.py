@@ -34,21 +34,22 @@ def test_every_kind_of_job_equals_the_local_engine(graph, cluster, connection, m
     graph.run("MATCH ()-[r]->(n:P) SET r.t = 1700000000 + n.id, n.seed = n.id")
     query = Layer(query="MATCH (source)-[r:B]->(target) RETURN source, target, r.w AS weight")
     path = "(:P)-[:A]->(:P)<-[:B]-(:P)"
+    one = replace(JOB, variants=["combined"])  # It has both exponents, and each step is a trip to every worker.
     for job in [
         JOB,
-        replace(JOB, where="n.id < 2"),
-        replace(JOB, variants=["merged"], hub_discount=0.5, layers=[Layer("A"), Layer(path=path, strength=0.1)]),
-        replace(JOB, label="Other", through="*", parameters={"w": 1}, layers=[Layer("*", where="r.w > $w"), query]),
-        replace(JOB, seeds={3: 2, 7: 1}, variants=["additive", "versatility"], layers=[Layer("A"), Layer(path=path)]),
-        replace(JOB, label=["P", "Other"], layers=[Layer(path=path), Layer(path=path, parallel="single")]),
-        replace(JOB, prior="eigenvector", scale="sum", scope="active", layers=[Layer("A"), Layer("IN", via="Other")]),
-        replace(JOB, layers=[Layer(["A", "B"], direction="undirected", weight="w", parallel="max"), query]),
-        replace(JOB, where="n.seed > 0", prior="seed", as_of="2023-11-14T22:13:40Z", layers=[Layer("B", time="t")]),
+        replace(one, where="n.id < 2"),
+        replace(one, variants=["merged"], hub_discount=0.5, layers=[Layer("A"), Layer(path=path, strength=0.1)]),
+        replace(one, label="Other", through="*", parameters={"w": 1}, layers=[Layer("*", where="r.w > $w"), query]),
+        replace(one, seeds={3: 2, 7: 1}, variants=["additive", "versatility"], layers=[Layer("A"), Layer(path=path)]),
+        replace(one, label=["P", "Other"], layers=[Layer(path=path), Layer(path=path, parallel="single")]),
+        replace(one, prior="eigenvector", scale="sum", scope="active", layers=[Layer("A"), Layer("IN", via="Other")]),
+        replace(one, layers=[Layer(["A", "B"], direction="undirected", weight="w", parallel="max"), query]),
+        replace(one, where="n.seed > 0", prior="seed", as_of="2023-11-14T22:13:40Z", layers=[Layer("B", time="t")]),
     ]:
         local, spread = rank(graph.driver, job), rank(graph.driver, replace(job, **keys))
         assert distance(spread.scores, local.scores) < 1e-9 and spread.layers == local.layers
     job = replace(JOB, **keys)
-    assert distance(*(analysis.explain(graph.driver, one, 7)["value"] for one in (job, JOB))) < 1e-9
+    assert distance(*(analysis.explain(graph.driver, each, 7)["value"] for each in (job, JOB))) < 1e-9
     with pytest.raises(InputError, match="has no 'seed'"):
         rank(graph.driver, replace(job, layers=[Layer("A", weight="seed")]))
 
