@@ -60,7 +60,7 @@ class Offers:
         linking = filter(None, (self._linking(label, path) for path in candidates(self._schema, label)))
         best = sorted(linking, key=lambda offer: -offer.quality)
         kept = [offer for at, offer in enumerate(best) if at < _RANKED or len(offer.path) == 1]
-        return sorted((_checked(one, *_ranked(one.factors)) for one in kept), key=lambda offer: -offer.quality)
+        return sorted((self._checked(one, *_ranked(one.factors)) for one in kept), key=lambda offer: -offer.quality)
 
     def whole_graph(self, label: str) -> list[Offer]:
         """In each direction that means something. The more of the label's nodes it reaches, the better."""
@@ -69,8 +69,19 @@ class Offers:
         for direction in ["undirected"] if mutual or self._schema.is_entity(label) else _WHOLE_GRAPH:
             scores, linked = (vector[self._schema.rows(label)] for vector in self._walked(direction))
             reached = np.sqrt(min(2 * np.mean(scores > 1.001 * scores.min()), 1))
-            offers.append(_checked(Offer(label, (), _WHOLE_GRAPH[direction] * reached, direction), scores, linked))
+            offers.append(self._checked(Offer(label, (), _WHOLE_GRAPH[direction] * reached, direction), scores, linked))
         return offers
+
+    def _checked(self, offer: Offer, scores: NDArray[Any], linked: NDArray[Any]) -> Offer:
+        """The further its leaders stand above the other linked nodes, up to eightfold, the more a ranking says."""
+        places = tenant.places if (tenant := self._properties.tenant(offer.label)) else np.arange(len(scores))
+        scores, linked = scores[places], linked[places]
+        among = np.sort(scores[linked] if linked.any() else scores)
+        flat = any(indistinct(among)) or any(indistinct(scores)) or among[-1] < 1.01 * among[0]
+        lead = float(among[-3:].mean() / np.median(among))
+        quality = offer.quality * (0.02 if flat else 0.4 + 0.2 * min(np.log2(lead), 3))
+        leaders = tuple(places[np.argsort(-scores, kind="stable")[:3]].tolist())
+        return replace(offer, leaders=leaders, flat=bool(flat), lead=round(lead, 6), quality=round(float(quality), 6))
 
     def _walk(self, direction: str) -> tuple[NDArray[Any], NDArray[Any]]:
         arrows = self._schema.sample.arrows()
@@ -118,16 +129,6 @@ def _ranked(factors: Factors) -> tuple[NDArray[Any], NDArray[Any]]:
     links, ones = PathLinks(factors), np.ones(factors[0].shape[0])
     scores = chain.scores_of(chain.stages([links], len(ones), _MEASURE, None), _MEASURE).values[0]
     return scores, links.inflow(ones) + links.outflow(ones) > 0
-
-
-def _checked(offer: Offer, scores: NDArray[Any], linked: NDArray[Any]) -> Offer:
-    """The further its leaders stand above the other linked nodes, up to eightfold, the more a ranking says."""
-    among = np.sort(scores[linked] if linked.any() else scores)
-    flat = any(indistinct(among)) or any(indistinct(scores)) or among[-1] < 1.01 * among[0]
-    lead = float(among[-3:].mean() / np.median(among))
-    quality = offer.quality * (0.02 if flat else 0.4 + 0.2 * min(np.log2(lead), 3))
-    leaders = tuple(np.argsort(-scores, kind="stable")[:3].tolist())
-    return replace(offer, leaders=leaders, flat=bool(flat), lead=round(lead, 6), quality=round(float(quality), 6))
 
 
 def _direct(offer: Offer) -> Offer:

@@ -43,12 +43,21 @@ class Property(NamedTuple):
         return set(map(type, self.values)) <= set(kinds)
 
 
+class Tenant(NamedTuple):
+    """A property that divides the graph into parts which nothing joins, its commonest value, and who has that."""
+
+    name: str
+    value: Any
+    places: Ids  # Among the label's rows.
+
+
 class Properties:
     """Samples of the properties of labels and of relationship types, each read once."""
 
     def __init__(self, db: Database, schema: Schema) -> None:
         self._db, self.schema = db, schema
         self.of, self.key, self.amounts = cache(self._of), cache(self._key), cache(self._amounts)
+        self.tenant, self.time = cache(self._tenant), cache(self._time)
 
     def _of(self, name: str, is_node: bool) -> list[Property]:
         ids = self.schema.ids(name, is_node)[:_SAMPLED]
@@ -88,14 +97,14 @@ class Properties:
         worth, best = max(((_recognisable(one, label), one.name) for one in texts), default=(0, ""))
         return ([best], worth) if worth > 0.4 else ([], 0)
 
-    def tenant(self, label: str) -> tuple[str, Any] | None:
-        """The property that divides the graph into parts which nothing joins, and its commonest value."""
+    def _tenant(self, label: str) -> Tenant | None:
         for name in (one.name for one in self.of(label, True) if re.fullmatch(vocabulary.TENANTS, one.name)):
-            values, sample = self.values(name, self.schema.ids(label, True), True), self.schema.sample
+            values, sample = self.values(name, ids := self.schema.ids(label, True), True), self.schema.sample
             if set(map(type, values)) in ({str}, {int}) and values.nunique() > 1:
                 parts = pd.Series(connected_components(sample.arrows(), directed=False)[1], sample.nodes["id"])
                 if values.groupby(parts).nunique().max() == 1:
-                    return name, values.mode().tolist()[0]
+                    largest = values.mode().tolist()[0]
+                    return Tenant(name, largest, (values.reindex(ids) == largest).to_numpy().nonzero()[0])
         return None
 
     def _amounts(self, name: str, is_node: bool) -> "pd.Series[float] | None":
@@ -108,7 +117,7 @@ class Properties:
                     return values.reindex(ids, fill_value=1).astype(float)
         return None
 
-    def time(self, name: str, is_node: bool) -> tuple[str, str | None] | None:
+    def _time(self, name: str, is_node: bool) -> tuple[str, str | None] | None:
         """The earliest of the `times` that the whole sample has, since a job refuses a link with none."""
         ids = self.schema.ids(name, is_node)
         return next(

@@ -42,7 +42,7 @@ def job_table(properties: Properties, labels: Sequence[str], layers: Sequence[Of
         "reindex": sum(schema.labels[label] for label in labels) >= _LARGE,
     }
     if tenant := properties.tenant(labels[0]):
-        table |= {"where": f"n.{tenant[0]} = $tenant", "parameters": {"tenant": tenant[1]}}
+        table |= {"where": f"n.{tenant.name} = $tenant", "parameters": {"tenant": tenant.value}}
     table["layers"] = [_layer_table(properties, offer) for offer in layers]
     return {name: value for name, value in table.items() if value}
 

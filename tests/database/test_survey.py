@@ -166,6 +166,24 @@ def test_leaders_of_the_whole_graph_that_hardly_stand_out_are_no_further_questio
     assert "Which Maker" in asked[0] and not any("Which Work" in text and "whole graph" in text for text in asked)
 
 
+@pytest.mark.one_release
+def test_leaders_in_a_sample_are_those_of_the_tenant_that_the_job_selects(graph, mpr, monkeypatch):
+    monkeypatch.setattr(questions, "_READ", 0)
+    b = schemas.Builder()
+    ours, theirs = (
+        [b.node("P", name=f"{tenant} {n}", tenant=tenant) for n in range(size)]
+        for tenant, size in (("ours", 50), ("theirs", 40))
+    )
+    for person in ours:
+        b.link(person, "PINGED", b.popular(ours))
+    for person in theirs[1:]:
+        b.link(person, "PINGED", theirs[0])
+        b.link(theirs[0], "PINGED", person)
+    b.into(graph)
+    ((text, leaders),) = offered(printed := mpr("init").out)
+    assert "Leaders in a sample" in printed and '"ours"' in text and leaders == stored(mpr)
+
+
 def test_a_group_that_links_to_other_groups_is_no_tenant(graph, mpr):
     b = schemas.Builder()
     people = [b.node("P", id=n, group_id=n % 3) for n in range(30)]
