@@ -45,10 +45,10 @@ class _Narrowing:
 
     def mask(self, job: Job, graph: Graph, layers: Sequence[int]) -> Mask:
         keys = graph.nodes.keys
-        kept = np.full(len(keys), not self.among)
+        kept, finder = np.full(len(keys), not self.among), Finder(job.identity, keys)
         for named, stays in ((self.among, True), (self.exclude, False)):
             for key in named:
-                if (row := (finder := Finder(job.identity, keys)).row(key)) is None:
+                if (row := finder.row(key)) is None:
                     raise finder.missing(key)
                 kept[row] = stays
         for position in layers:

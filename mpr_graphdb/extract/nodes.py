@@ -19,13 +19,14 @@ from ..errors import InputError
 from ..job.hops import EVERY, Element, any_of
 from ..job.identity import Identity
 from ..job.parts import Selection
+from ..kernel.neighbours import distinct
 from ..nodes import ABSENT, Ids, Nodes
 from .keys import listed_seeds
 from .names import BOOKKEEPING, owners_cypher, selected
-from .positions import distinct
 
 _MOST_IDS = 4_000_000
-_BATCH = 50_000
+# The most nodes whose ids one statement is given.
+BATCH_NODES = 50_000
 
 
 class _Gap(Unsettled):
@@ -87,7 +88,7 @@ def read_nodes(db: Database, selection: Selection, stored: Sequence[str] = ()) -
         return np.array(found, np.int64), key_array, pd.Index(identity.labels).get_indexer(labels), numbers
 
     with progress.task("Reading nodes", len(ids)) as advance:
-        parts = in_batches(read, range(len(ids)), _BATCH, db.sessions)
+        parts = in_batches(read, range(len(ids)), BATCH_NODES, db.sessions)
     if not any(len(part[0]) for part in parts):
         raise InputError(f"No {identity.title} node passes where = {selection.where!r}. Correct the predicate.")
     ids, key_array, labels, table = (np.concatenate(column, axis=-1) for column in zip(*parts, strict=True))
@@ -149,7 +150,7 @@ def _read_values(db: Database, ids: Ids, values: list[Cypher], labels: Sequence[
             table[batch, column] = np.fromiter((each[column] for each in listed), object, len(listed))
 
     if values:
-        in_batches(read, range(len(ids)), _BATCH, db.sessions)
+        in_batches(read, range(len(ids)), BATCH_NODES, db.sessions)
     return table
 
 

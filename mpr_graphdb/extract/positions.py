@@ -26,9 +26,3 @@ class Positions:
             return np.asarray(self._table.take(ids - (self._lowest - 1), mode="clip"))
         at = np.searchsorted(self._sorted, ids)
         return np.where(self._sorted.take(at, mode="clip") == ids, self._rows.take(at, mode="clip"), np.int32(-1))
-
-
-def distinct(ids: Ids) -> Ids:
-    """Sorted. It is several times faster than `np.unique`, which hashes."""
-    ids = np.sort(ids).astype(np.int64, copy=False)
-    return np.compress(np.diff(ids, prepend=-1) != 0, ids)

@@ -16,11 +16,11 @@ from ..db.fragments import hop_parts, names_of, variables
 from ..db.statements import Cypher, fill, joined, statement
 from ..job.hops import Element, Hop, any_of
 from .aims import EVERYWHERE, Aim
+from .nodes import BATCH_NODES
 
 # Values that one statement gathers on the server, at about 30 bytes each.
 SCAN_VALUES = 4_000_000
 FEW_VALUES = 400_000
-_BATCH_NODES = 50_000
 # Measured microseconds: finding a node, and following one of its relationships.
 NODE_COST, FOLLOW_COST = 0.5, 1.2
 # Passing a relationship in a scan, looking up an id, and finding that a relationship is outside the selection.
@@ -73,7 +73,7 @@ class Size:
 
     def batches(self, sessions: int) -> int:
         """For seeking. Unless there is very little to read, each session gets as many."""
-        needed = max(self.nodes / _BATCH_NODES, self.values / FEW_VALUES)
+        needed = max(self.nodes / BATCH_NODES, self.values / FEW_VALUES)
         return math.ceil(needed / sessions) * sessions if needed > 0.1 else 1
 
 
@@ -90,16 +90,16 @@ def seek_parts(hop: Hop, inward: bool) -> dict[str, Cypher]:
     return unordered(statement("extract/by_seek", **hop_parts(hop, inward)))
 
 
-def id_parts(hop: Hop, aim: Aim, name: str | None, inward: bool) -> dict[str, Cypher]:
-    """Of the type `name`, or else of the hop's `$types`: a pattern would compare each relationship with every one."""
+def id_parts(hop: Hop, aim: Aim, name: str | None, inward: bool) -> tuple[dict[str, Cypher], list[str]]:
+    """Of the type `name`, or else of the hop's, with their `$types`: a pattern would try each type on each link."""
     link = hop.link
-    if name or not (link.names or link.excluded):
-        parts = hop_parts(hop, inward, name)
-    else:
+    if types := [] if name else list(link.excluded or link.every_name):
         parts = hop_parts(replace(hop, link=replace(link, names=(), excluded=())), inward)
         among = "NOT " * bool(link.excluded) + "type({{link}}) IN $types"
         parts["where"] = fill("CASE WHEN " + among + " THEN {{where}} END", **parts)
-    return unordered(statement("extract/by_id", aim=aim.predicate(hop), **parts))
+    else:
+        parts = hop_parts(hop, inward, name)
+    return unordered(statement("extract/by_id", aim=aim.predicate(hop), **parts)), types
 
 
 def scan_parts(hop: Hop, aim: Aim, name: str, inward: bool, descending: bool, first: bool) -> dict[str, Cypher]:

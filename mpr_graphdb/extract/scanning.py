@@ -86,8 +86,7 @@ class Scanner:
                         unread.after = batch.reach
 
     def look_up(self, ids: range, name: str | None = None) -> None:
-        parts = routes.id_parts(self.plan.hop, self.aim, name, self.inward)
-        types = list(self.plan.hop.link.excluded or self.plan.hop.link.every_name)
+        parts, types = routes.id_parts(self.plan.hop, self.aim, name, self.inward)
 
         def read(some: slice) -> None:
             self.keep(self.read(parts, first=some.start, last=some.stop - 1, types=types, most=_NO_ID))

@@ -9,13 +9,14 @@ from scipy import sparse
 from ..db.database import Database
 from ..job.hops import Hop
 from ..kernel import products
+from ..kernel.neighbours import distinct
 from ..kernel.products import Matrix
 from ..nodes import Ids
 from ..tallies import Tally
 from .batches import read_whole
 from .matrix import merged
 from .plan import Plan, Window, halves_of, plan_hop
-from .positions import Positions, distinct
+from .positions import Positions
 from .relationships import Relationships
 
 

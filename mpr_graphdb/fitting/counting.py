@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..db import fragments
 from ..db.statements import Cypher, literal, quote, trusted
 from ..extract.names import own_query
-from ..job.hops import Element, Pattern
+from ..job.hops import Element, Hop, Pattern
 from ..job.layer import Layer
 from .rankings import Count
 from .truth import Truth
@@ -61,8 +61,7 @@ def _plain(layer: Layer, tests: list[str]) -> Iterator[str]:
     """The usual case, of one hop with no weights, as a person would write it."""
     (hop,) = layer.pattern().reversed().hops()
     hop = replace(hop, near=_named(hop.near, "source"), link=_named(hop.link, "r"), far=_named(hop.far, "target"))
-    yield f"MATCH {fragments.pattern(hop, hop.inward[0] if len(hop.inward) == 1 else None)}"
-    yield f"WHERE {' AND '.join([*tests, *[fragments.conditions(hop)] * hop.link.has_cypher])}"
+    yield from _matched(hop, tests)
     yield f"WITH target, count({'*' if layer.parallel == 'count' else 'DISTINCT source'}) AS links"
 
 
@@ -110,7 +109,6 @@ def _walks(layer: Layer, pattern: Pattern, sends: Callable[[str], list[str]]) ->
         names = fragments.variables(hop)
         source = "source" if before else names["near"]
         tests = [] if before else sends(source)
-        tests += [fragments.conditions(hop)] if any(one.has_cypher for one in hop.elements) else []
         tests += [f"{names['far']} <> {source}"] if number == len(hops) and (layer.via or layer.path) else []
         factors = ["weight"] * bool(before) + [
             _number(layer, names[role], name)
@@ -120,11 +118,16 @@ def _walks(layer: Layer, pattern: Pattern, sends: Callable[[str], list[str]]) ->
         if layer.multipliers:
             cases = " ".join(f"WHEN {literal(kind)} THEN {by:g}" for kind, by in layer.multipliers.items())
             factors.append(f"CASE type({names['link']}) {cases} ELSE {layer.multipliers.get('*', 0):g} END")
-        yield f"MATCH {fragments.pattern(hop, hop.inward[0] if len(hop.inward) == 1 else None)}"
-        yield from [f"WHERE {' AND '.join(tests)}"] if tests else []
+        yield from _matched(hop, tests)
         before = str(hop.far.variable)
         far = f"{names['far']} AS target" + (", b1" if layer.via else "") if number == len(hops) else names["far"]
         yield f"WITH {'DISTINCT ' * bool(layer.via)}{source} AS source, {far}, {' * '.join(factors) or 1} AS weight"
+
+
+def _matched(hop: Hop, tests: list[str]) -> Iterator[str]:
+    yield f"MATCH {fragments.pattern(hop, hop.inward[0] if len(hop.inward) == 1 else None)}"
+    if tests := tests + [fragments.conditions(hop)] * any(one.has_cypher for one in hop.elements):
+        yield f"WHERE {' AND '.join(tests)}"
 
 
 def _named(element: Element, variable: str) -> Element:

@@ -93,17 +93,11 @@ def block_links(links: Links) -> BlockLinks:
         return links
     (term,) = terms_of(links)
     if term.own is None:
-        return BlockLinks(_narrow(term.factors[0].T.tocsr()))
+        return BlockLinks(products.narrowed(term.factors[0].T.tocsr()))
     out_degree = links.outflow(np.ones(len(term.own)))
     mostly_own = bool(((term.own > _MOSTLY_OWN * out_degree) & (out_degree > 0)).any())
     path = Path(links, term.factors, products.transposed(term.factors), term.own, 1.0, mostly_own)
     return BlockLinks(sparse.csr_array((len(term.own),) * 2), [path])
-
-
-def _narrow(matrix: Matrix) -> Matrix:
-    if matrix.nnz < 1 << 31:
-        matrix.indices, matrix.indptr = (one.astype(np.int32, copy=False) for one in (matrix.indices, matrix.indptr))
-    return matrix
 
 
 def summed(layers: Sequence[BlockLinks], strengths: Sequence[float]) -> BlockLinks:

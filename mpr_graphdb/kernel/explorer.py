@@ -15,7 +15,7 @@ from . import chain, scales, ties
 from .links import Vector
 from .measure import SHIFTED, Measure, Variant
 from .neighbours import distinct
-from .products import Matrix
+from .products import Matrix, narrowed
 from .push import Search
 from .states import is_linear, states_of
 from .top import Mask, Rows, Wanted, leading
@@ -63,7 +63,7 @@ class Explorer:
         self._facts[:, _LATER] = moves @ (moves @ _expected(moves, states.stop))
         self._facts[:, _WORTH] = states.stop * worth
         self._facts[:, _SPREAD] = _spread(moves, states.stop) * worth
-        self._states = replace(states, moves=_compact(moves))
+        self._states = replace(states, moves=narrowed(moves.astype(np.float32)))
         self._arrivals = self._states.moves.T.tocsr()
         # A search borrows one of these, and zeroes what it touched. There are as many as have ever run at once.
         self._idle = [np.zeros(count, np.int32)]
@@ -167,11 +167,3 @@ def _spread(moves: Matrix, stop: Vector) -> Vector:
     scores = visits * stop
     parts = csgraph.connected_components(moves, connection="weak")[1]
     return np.asarray(np.divide(scores, np.bincount(parts, scores)[parts], out=scores, where=scores > 0))
-
-
-def _compact(matrix: Matrix) -> Matrix:
-    """In half the memory, and so quicker to read."""
-    matrix = matrix.astype(np.float32)
-    if max(matrix.nnz, *matrix.shape) < 1 << 31:
-        matrix.indices, matrix.indptr = (one.astype(np.int32, copy=False) for one in (matrix.indices, matrix.indptr))
-    return matrix

@@ -19,6 +19,13 @@ def transposed(factors: Factors) -> list[Matrix]:
     return [factor.T.tocsr() for factor in reversed(factors)]
 
 
+def narrowed(matrix: Matrix) -> Matrix:
+    """The same matrix, with indices of 32 bits if they fit, which are quicker to read."""
+    if max(matrix.nnz, *matrix.shape) < 1 << 31:
+        matrix.indices, matrix.indptr = (one.astype(np.int32, copy=False) for one in (matrix.indices, matrix.indptr))
+    return matrix
+
+
 def both_ways(factors: Factors) -> list[Matrix]:
     """The factors of the product plus its transpose."""
     pairs = list(zip(factors, transposed(factors), strict=True))

@@ -39,9 +39,8 @@ class Search:
 
     def run(self, budget: int, enough: Callable[[], bool]) -> None:
         """Each round does twice the work of all before it, since a round costs a look at every state found."""
-        self._push(
-            np.arange(1, len(self.states))
-        )  # For free, or a seed that is a hub would leave no work for the rest.
+        # The seeds are pushed for free, or one that is a hub would leave no work for the rest.
+        self._push(np.arange(1, len(self.states)))
         spent = _ROUND
         while True:
             allowance = min(max(2 * spent, budget // 16), budget - spent)

@@ -80,10 +80,8 @@ def skipping_zeros(tile: Tile, whole: Product) -> Product:
 def bands(nodes: int, links: int) -> list[slice]:
     """The runs of targets that a sweep updates in turn. Scores depend on them, so only the sizes decide them."""
     count = 1 if nodes < FEW_NODES or links < FEW_LINKS else _BANDS
-    if (
-        count > 1 and nodes <= CACHED_NODES and links >= 4 * FEW_LINKS
-    ):  # Threads gain little here, and more bands save sweeps.
-        count *= 2
+    if count > 1 and nodes <= CACHED_NODES and links >= 4 * FEW_LINKS:
+        count *= 2  # Threads gain little here, and more bands save sweeps.
     return [slice(*ends) for ends in pairwise(nodes * number // count for number in range(count + 1))]
 
 

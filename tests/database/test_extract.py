@@ -65,7 +65,7 @@ def test_results_do_not_depend_on_batches(graph, route, monkeypatch):
         (nodes, "_MOST_IDS"),
     ):
         monkeypatch.setattr(module, constant, 25)
-    monkeypatch.setattr(nodes, "_BATCH", 7)
+    monkeypatch.setattr(nodes, "BATCH_NODES", 7)
     split = rank(graph.driver, JOB)
     assert split.scores.equals(whole.scores) and split.layers == whole.layers
 
