@@ -1,7 +1,9 @@
 """The cores and the memory that this process may use, which in a container are limited, and threads to use them."""
 
+import ctypes
 import math
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -73,6 +75,13 @@ def free_memory() -> int:
                 room = int((folder / limit).read_text()) - int((folder / used).read_text())
                 limits.append(room + _statistic(folder, cached))
     return max(min(limits), 0)
+
+
+def return_freed_memory() -> None:
+    """glibc keeps what a thread has freed for that thread's use, where later work cannot reach it."""
+    if sys.platform == "linux":
+        with suppress(AttributeError, OSError):  # Other C libraries have no such call.
+            ctypes.CDLL(None).malloc_trim(ctypes.c_size_t(0))
 
 
 def _statistic(folder: Path, name: str) -> int:

@@ -54,7 +54,9 @@ class LocalEngine:
     def read(self, plan: Plan, ids: Ids, span: slice | None = None) -> tuple[Links, Tally, bytes]:
         """With `span`, only the links into those rows."""
         threads = machine.thread_count(self.threads)
-        return read_links(self.db, plan, Positions(ids), span or slice(0, len(ids)), threads)
+        found = read_links(self.db, plan, Positions(ids), span or slice(0, len(ids)), threads)
+        machine.return_freed_memory()
+        return found
 
     def listers(self, recommender: Lister) -> list[Callable[[NDArray[np.intp]], Batch]]:
         return [recommender.lists]
