@@ -1,6 +1,9 @@
 """`mpr demo`."""
 
 import logging
+import shlex
+import shutil
+import sys
 from pathlib import Path
 
 import click
@@ -50,4 +53,6 @@ def demo(folder: Path | None, port: int | None, output: Path) -> None:
         "mpr inspect": "your own graph, once NEO4J_URI and NEO4J_PASSWORD are set",
     }.items():
         click.echo(f"  {command:<34}{purpose}")
+    if not shutil.which("mpr") and (activate := Path(sys.prefix, "bin", "activate")).exists():
+        log.info("`mpr` is not on your PATH, so first run: . %s", shlex.quote(str(activate)))
     note_other_folder(home)
