@@ -6,7 +6,7 @@ from ..db.statements import statement
 from ..job.hops import Element, any_of
 from ..job.model import Job
 
-PROCESS = 115e6
+PROCESS = 135e6  # Python with our imports, before any graph.
 PER_LINK, PER_WEIGHT, PER_BUFFERED = 10, 14, 20
 # An entry of a factor is held once for each direction, and as an integer too while the layer is made.
 PER_ENTRY = 60
