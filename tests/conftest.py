@@ -24,7 +24,8 @@ hypothesis.settings.load_profile("seeded")
 RELEASE = os.environ.get("MPR_TEST_NEO4J", "5.26")
 QUICK_JAVA = (
     "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m -XX:-UseG1GC -XX:+UseSerialGC -Xms1g "
-    "-XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
+    "-XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote -XX:CompileThresholdScaling=0.1 "
+    "-XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages"  # Only Linux knows the last.
 )
 # Each test has another graph, but the plans made for the last one will do.
 KEEP_PLANS = "dbms.cypher.min_replan_interval=1h\nserver.memory.query_cache.per_db_cache_num_entries=3000\n"
