@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mpr_graphdb import multiplex_pagerank
-from mpr_graphdb.kernel.measure import STANDARD
+from mpr_graphdb.kernel.model.measure import STANDARD
 
 from .graphs import layers_in
 from .measuring import medians, report, require_equal, timed

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from mpr_graphdb import analysis
-from mpr_graphdb.fitting.metrics import spearman
+from mpr_graphdb.evaluation.metrics import spearman
 
 from .graphs import layers_in
 

@@ -15,8 +15,8 @@ from scipy import sparse
 
 from mpr_graphdb import Job, Layer, load, rank, read
 from mpr_graphdb.db.connection import Connection
-from mpr_graphdb.fitting.metrics import beaten
-from mpr_graphdb.fitting.result import Fit, fit
+from mpr_graphdb.evaluation.metrics import beaten
+from mpr_graphdb.evaluation.result import Fit, fit
 
 from .measuring import alone, report, timed
 

@@ -9,8 +9,8 @@ import numpy as np
 from mpr_graphdb import Job, clear, multiplex_pagerank, refresh
 from mpr_graphdb.db.connection import Connection
 from mpr_graphdb.db.database import Database
+from mpr_graphdb.discovery.dry_run import dry_run
 from mpr_graphdb.extract.nodes import read_nodes
-from mpr_graphdb.survey.dry_run import dry_run
 
 from .graphs import layers_in
 from .measuring import alone, report, require_equal, timed

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from mpr_graphdb import analysis, multiplex_pagerank
-from mpr_graphdb.kernel.measure import TOLERANCE
+from mpr_graphdb.kernel.model.measure import TOLERANCE
 from mpr_graphdb.loading.synthetic import _power_law_layer
 
 from .graphs import layers_in

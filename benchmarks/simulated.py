@@ -8,19 +8,19 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mpr_graphdb import Job, Layer
+from mpr_graphdb.evaluation.judging import Margin
+from mpr_graphdb.evaluation.ladder import climb
+from mpr_graphdb.evaluation.leaders import halves_of, known_values
+from mpr_graphdb.evaluation.predicting import next_links
+from mpr_graphdb.evaluation.rankings import Setting
+from mpr_graphdb.evaluation.reading import View, forms_of
+from mpr_graphdb.evaluation.recipes import Recipe
+from mpr_graphdb.evaluation.spreading import known_cases
+from mpr_graphdb.evaluation.truth import Truth
 from mpr_graphdb.extract.layers import Unmerged
 from mpr_graphdb.extract.plan import Plan
 from mpr_graphdb.extract.relationships import Relationships
 from mpr_graphdb.extract.routes import Route
-from mpr_graphdb.fitting.judging import Margin
-from mpr_graphdb.fitting.ladder import climb
-from mpr_graphdb.fitting.leaders import halves_of, known_values
-from mpr_graphdb.fitting.predicting import next_links
-from mpr_graphdb.fitting.rankings import Setting
-from mpr_graphdb.fitting.reading import View, forms_of
-from mpr_graphdb.fitting.recipes import Recipe
-from mpr_graphdb.fitting.spreading import known_cases
-from mpr_graphdb.fitting.truth import Truth
 from mpr_graphdb.nodes import Nodes
 
 Pairs = NDArray[np.int64]

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from mpr_graphdb.db.database import Database
-from mpr_graphdb.survey.choice import Survey
-from mpr_graphdb.survey.questions import questions
+from mpr_graphdb.discovery.choice import Survey
+from mpr_graphdb.discovery.questions import questions
 
 from . import graphs
 from .measuring import report, timed

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 from .errors import ConvergenceError, InputError, JobBusyError, MprError
 
 if TYPE_CHECKING:
-    from .fitting.result import fit
-    from .held.network import read
+    from .evaluation.result import fit
     from .job.config import read_jobs
     from .job.layer import Layer
     from .job.model import Job
-    from .kernel.measure import Variant
+    from .kernel.model.measure import Variant
     from .loading.sources import load
+    from .personalized.network import read
     from .run.clear import clear, sweep
     from .run.matrices import multiplex_pagerank
     from .run.rank import rank
@@ -44,13 +44,13 @@ __all__ = [
 _HOMES = {
     "Job": "job.model",
     "Layer": "job.layer",
-    "Variant": "kernel.measure",
+    "Variant": "kernel.model.measure",
     "clear": "run.clear",
-    "fit": "fitting.result",
+    "fit": "evaluation.result",
     "load": "loading.sources",
     "multiplex_pagerank": "run.matrices",
     "rank": "run.rank",
-    "read": "held.network",
+    "read": "personalized.network",
     "read_jobs": "job.config",
     "refresh": "run.refresh",
     "sweep": "run.clear",

@@ -4,7 +4,7 @@ import numpy as np
 
 from mpr_graphdb.job.variants import variants_of
 from mpr_graphdb.kernel import chain
-from mpr_graphdb.kernel.measure import STANDARD, TOLERANCE, LayerValues, Measure
+from mpr_graphdb.kernel.model.measure import STANDARD, TOLERANCE, LayerValues, Measure
 from mpr_graphdb.run.matrices import links_of
 
 

@@ -1,7 +1,7 @@
 """The paper's analyses, `explain` and timelines, with the networks that they take. Nothing here writes."""
 
-from ..fitting.evaluation import evaluate
-from ..held.network import Network, from_matrices, read
+from ..evaluation.evaluation import evaluate
+from ..personalized.network import Network, from_matrices, read
 from .comparisons import agreement, distributions, order_sensitivity
 from .estimates import degree_proxies, mean_field, proxy_correlations
 from .parts import explain

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from .. import progress
-from ..fitting.metrics import spearman
-from ..held.listing import leaders
-from ..held.network import Network
+from ..evaluation.metrics import spearman
 from ..job import checks
+from ..personalized.listing import leaders
+from ..personalized.network import Network
 
 
 def overlap(first: "pd.Series[float]", second: "pd.Series[float]", k: int) -> float:

@@ -4,12 +4,14 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..fitting.metrics import spearman
-from ..held.network import Network
-from ..kernel import scales, versatility
-from ..kernel.links import Links, Vector
-from ..kernel.measure import VERSATILITY
+from ..evaluation.metrics import spearman
+from ..kernel import versatility
+from ..kernel.arrays import Vector
+from ..kernel.model import scales
+from ..kernel.model.measure import VERSATILITY
+from ..kernel.operators.links import Links
 from ..kernel.walk import Walk
+from ..personalized.network import Network
 
 
 def mean_field(network: Network) -> pd.DataFrame:

@@ -12,11 +12,11 @@ from ..db.database import Database
 from ..errors import InputError
 from ..extract.keys import Finder
 from ..extract.nodes import describe_through, read_shown
-from ..held.listing import listing
 from ..job import checks
 from ..job.model import Job
-from ..kernel import scales
-from ..kernel.measure import SHIFTED
+from ..kernel.model import scales
+from ..kernel.model.measure import SHIFTED
+from ..personalized.listing import listing
 from ..run.reading import Graph, checked_database, engine_for, read_graph
 from .solved import Solved
 

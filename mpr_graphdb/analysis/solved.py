@@ -8,11 +8,12 @@ import numpy as np
 
 from ..job.model import Job
 from ..kernel import chain, top
+from ..kernel.arrays import Vector
 from ..kernel.departures import departures
-from ..kernel.links import Links, Vector
-from ..kernel.measure import VERSATILITY
-from ..kernel.merging import Summed
-from ..kernel.neighbours import linked_to
+from ..kernel.model.measure import VERSATILITY
+from ..kernel.operators.links import Links
+from ..kernel.operators.neighbours import linked_to
+from ..kernel.operators.sums import Summed
 from ..run.lists import wanted_by_all
 from ..run.order import key_order
 from ..run.reading import Graph

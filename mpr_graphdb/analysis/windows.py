@@ -11,11 +11,11 @@ import pandas as pd
 from ..errors import InputError
 from ..extract.nodes import read_shown
 from ..extract.plan import EVER, Window, window_until
-from ..held.history import read_history
-from ..held.listing import leaders, listing
-from ..held.network import local_database
 from ..job import checks, times
 from ..job.model import Job
+from ..personalized.history import read_history
+from ..personalized.listing import leaders, listing
+from ..personalized.network import local_database
 from .comparisons import overlap
 
 log = logging.getLogger(__name__)

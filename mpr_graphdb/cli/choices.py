@@ -53,7 +53,7 @@ def naming_layers_that_work(target: Target) -> Iterator[None]:
     try:
         yield
     except NeverLinks as error:
-        from ..survey.choice import layers_that_work
+        from ..discovery.choice import layers_that_work
 
         raise InputError(f"{error} {layers_that_work(target.db, error.labels)}") from None
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from .. import queries
 from ..errors import MprError
-from ..fitting.result import fit
+from ..evaluation.result import fit
 from ..loading import demo as example
 from ..queries.stored import stored
 from ..run.refresh import refresh

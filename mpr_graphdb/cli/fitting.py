@@ -9,7 +9,7 @@ import click
 import pandas as pd
 
 from ..errors import InputError
-from ..fitting import evaluation, result, writing
+from ..evaluation import evaluation, result, writing
 from .choices import DEFAULT_CONFIG, JobChoice, Target
 from .logs import printable
 from .output import records, show, show_json

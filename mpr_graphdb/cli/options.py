@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from ..job import ENGINES
-from ..kernel.measure import POOLS, SCALES, SCOPES
+from ..kernel.model.measure import POOLS, SCALES, SCOPES
 
 log = logging.getLogger(__name__)
 

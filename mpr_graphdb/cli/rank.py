@@ -11,12 +11,12 @@ import pandas as pd
 from ..errors import InputError
 from ..extract.keys import Finder
 from ..extract.nodes import read_shown
-from ..held.listing import leaders, listing
-from ..held.seeded import layer_positions
 from ..job import checks
 from ..job.model import Job
-from ..kernel.neighbours import linked_to
-from ..kernel.top import Mask
+from ..kernel.arrays import Mask
+from ..kernel.operators.neighbours import linked_to
+from ..personalized.listing import leaders, listing
+from ..personalized.seeded import layer_positions
 from ..run.clock import Clock
 from ..run.lists import labelled
 from ..run.matrices import ranking_of

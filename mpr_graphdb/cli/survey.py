@@ -10,15 +10,15 @@ from pathlib import Path
 import click
 import pandas as pd
 
+from ..discovery.choice import Survey
+from ..discovery.dry_run import dry_run
+from ..discovery.questions import Question, questions
+from ..discovery.schema import Joint
+from ..discovery.starter import sealed, starter_file
+from ..discovery.wording import flow, path_text, share, toml
 from ..errors import InputError
 from ..job import checks
 from ..job.files import read_text
-from ..survey.choice import Survey
-from ..survey.dry_run import dry_run
-from ..survey.questions import Question, questions
-from ..survey.schema import Joint
-from ..survey.starter import sealed, starter_file
-from ..survey.wording import flow, path_text, share, toml
 from .choices import DEFAULT_CONFIG, JobChoice, Target
 from .logs import printable
 from .output import records, show, show_json, summary

@@ -7,10 +7,11 @@ import numpy as np
 from .. import machine
 from ..db.database import Database
 from ..errors import InputError
-from ..kernel import products
-from ..kernel.links import Links, LocalLinks, Rows, digest
-from ..kernel.paths import PathLinks, listed_rows
-from ..kernel.products import Factors, Matrix
+from ..kernel.arrays import Matrix
+from ..kernel.operators import products
+from ..kernel.operators.links import Links, LocalLinks, Rows, digest
+from ..kernel.operators.paths import PathLinks, listed_rows
+from ..kernel.operators.products import Factors
 from ..tallies import Tally
 from .batches import read_batches, read_whole
 from .matrix import merged, rule_of

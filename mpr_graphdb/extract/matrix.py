@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..kernel.links import Rows
+from ..kernel.operators.links import Rows
 from .plan import Plan
 from .relationships import Relationships
 

@@ -19,7 +19,7 @@ from ..errors import InputError
 from ..job.hops import EVERY, Element, any_of
 from ..job.identity import Identity
 from ..job.parts import Selection
-from ..kernel.neighbours import distinct
+from ..kernel.arrays import distinct
 from ..nodes import ABSENT, Ids, Nodes
 from .keys import listed_seeds
 from .names import BOOKKEEPING, owners_cypher, selected

@@ -8,9 +8,8 @@ from scipy import sparse
 
 from ..db.database import Database
 from ..job.hops import Hop
-from ..kernel import products
-from ..kernel.neighbours import distinct
-from ..kernel.products import Matrix
+from ..kernel.arrays import Matrix, distinct
+from ..kernel.operators import products
 from ..nodes import Ids
 from ..tallies import Tally
 from .batches import read_whole

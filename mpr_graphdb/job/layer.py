@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 
 from ..errors import InputError
-from ..kernel.measure import ALPHA, LayerValues
+from ..kernel.model.measure import ALPHA, LayerValues
 from . import TIME_UNITS, checks, times
 from .hops import EVERY, Element, Hop, Pattern, any_of
 from .pattern import parse_path

@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
 from ..errors import InputError, suggest
-from ..kernel.measure import ALPHA, COUPLING, MERGED, STANDARD, TOLERANCE, Measure
+from ..kernel.model.measure import ALPHA, COUPLING, MERGED, STANDARD, TOLERANCE, Measure
 from . import ENGINES, checks, parameters, times
 from .identity import Identity, identity_of
 from .layer import DefaultName, Layer

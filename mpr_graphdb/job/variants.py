@@ -5,7 +5,7 @@ from numbers import Real
 from typing import Any
 
 from ..errors import InputError
-from ..kernel.measure import MERGED, NAMED, POOLS, SCALES, SCOPES, STANDARD, LayerValues, Measure, Variant
+from ..kernel.model.measure import MERGED, NAMED, POOLS, SCALES, SCOPES, STANDARD, LayerValues, Measure, Variant
 from . import checks
 
 VariantSpec = str | Variant | Mapping[str, Any]

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from . import products
-from .links import Links, Vector
-from .products import Factors, Matrix
+from .arrays import Matrix, Vector
+from .operators import products
+from .operators.links import Links
+from .operators.products import Factors
 from .terms import terms_of
 
 Block = NDArray[np.floating[Any]]

@@ -7,11 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
-from . import accuracy, equation, merging, scales, ties, versatility
-from .eigenvector import eigenvector
-from .links import Links, LocalLinks, Vector
-from .measure import MERGED, UNORDERED, VERSATILITY, LayerValues, Measure, Variant
-from .seeds import checked, require_effect
+from . import versatility
+from .arrays import Vector
+from .model import accuracy, equation, scales, ties
+from .model.measure import MERGED, UNORDERED, VERSATILITY, LayerValues, Measure, Variant
+from .model.seeds import checked, require_effect
+from .operators import sums as merging
+from .operators.links import Links, LocalLinks
+from .solvers.eigenvector import eigenvector
 from .walk import Solution, Walk
 
 

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .links import Links, LocalLinks, Vector
+from .arrays import Vector
+from .operators.links import Links, LocalLinks
 from .walk import Walk
 
 # Where a step leaves more of the change than this, BiCGSTAB repays its extra arithmetic.

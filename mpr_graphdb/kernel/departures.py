@@ -8,11 +8,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from . import equation, versatility
+from . import versatility
+from .arrays import Vector
 from .chain import Stage
-from .links import Links, Vector
-from .measure import VERSATILITY, Measure, Variant
-from .merging import Summed
+from .model import equation
+from .model.measure import VERSATILITY, Measure, Variant
+from .operators.links import Links
+from .operators.sums import Summed
 from .walk import Walk
 
 _ERROR = 1e-9

@@ -11,14 +11,14 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csgraph
 
-from . import chain, scales, ties
-from .links import Vector
-from .measure import SHIFTED, Measure, Variant
-from .neighbours import distinct
-from .products import Matrix, narrowed
-from .push import Search
+from . import chain
+from .arrays import Mask, Matrix, Vector, distinct
+from .model import scales, ties
+from .model.measure import SHIFTED, Measure, Variant
+from .operators.products import narrowed
+from .solvers.push import Search
 from .states import is_linear, states_of
-from .top import Mask, Rows, Wanted, leading
+from .top import Rows, Wanted, leading
 
 # The share of late scores that go where the last move went. Without it, the graph's hubs crowd out nearer nodes.
 _NEAR = 0.25

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from . import chain, top
+from .arrays import Mask, Vector, distinct
 from .explorer import Explorer
-from .links import Vector
 from .many import Many
-from .measure import Measure
-from .neighbours import Neighbours, distinct
-from .top import Mask, Rows, Wanted
+from .model.measure import Measure
+from .operators.neighbours import Neighbours
+from .top import Rows, Wanted
 
 Lists = list[tuple[Rows, Vector]]
 

@@ -7,12 +7,15 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from . import accuracy, blocks, merging
+from . import blocks
+from .arrays import Vector
 from .blocks import Block, BlockLinks, totals
-from .eigenvector import eigenvector
-from .links import Links, Vector
-from .measure import MERGED, UNORDERED, VERSATILITY, Measure
-from .series import summed_series
+from .model import accuracy
+from .model.measure import MERGED, UNORDERED, VERSATILITY, Measure
+from .operators import sums as merging
+from .operators.links import Links
+from .solvers.eigenvector import eigenvector
+from .solvers.series import summed_series
 from .versatility import Coupled
 
 # From this tolerance up, a result is rough: small scores that bias a later layer need no digits of their own.

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import chain, explorer, top
-from .eigenvector import eigenvector
-from .links import Links, LocalLinks, Vector
-from .measure import UNORDERED, Measure, Variant
-from .neighbours import Neighbours, distinct
-from .seeds import checked, require_effect
+from .arrays import Vector, distinct
+from .model.measure import UNORDERED, Measure, Variant
+from .model.seeds import checked, require_effect
+from .operators.links import Links, LocalLinks
+from .operators.neighbours import Neighbours
+from .solvers.eigenvector import eigenvector
 from .top import Rows, Wanted
 
 

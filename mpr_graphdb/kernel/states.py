@@ -10,12 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from . import chain, products
+from . import chain
+from .arrays import Matrix, Vector
 from .chain import Surveyed
-from .links import Vector
-from .measure import MERGED, VERSATILITY, Measure, Variant
-from .paths import without_circuits
-from .products import Factors, Matrix
+from .model.measure import MERGED, VERSATILITY, Measure, Variant
+from .operators import products
+from .operators.paths import without_circuits
+from .operators.products import Factors
 from .terms import Term, terms_of
 
 # A walker that came straight back more often than this, for each time that it left, would hold the search up.

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-from .links import Links, LocalLinks, Vector
-from .merging import Summed
-from .paths import PathLinks
-from .products import Factors
+from .arrays import Vector
+from .operators.links import Links, LocalLinks
+from .operators.paths import PathLinks
+from .operators.products import Factors
+from .operators.sums import Summed
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from . import scales, ties
-from .links import Vector
-from .measure import Measure
+from .arrays import Mask, Vector
+from .model import scales, ties
+from .model.measure import Measure
 
 Rows = NDArray[np.intp]
-Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from . import accuracy, equation
-from .links import Links, Vector
-from .measure import Measure
+from .arrays import Vector
+from .model import accuracy, equation
+from .model.measure import Measure
+from .operators.links import Links
 from .walk import Solution, Walk
 
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .links import Links, Vector
+from .arrays import Vector
+from .operators.links import Links
 
 # Below this, a score is too near underflow to keep its digits.
 SMALLEST = 1e-280

@@ -15,7 +15,7 @@ from ..job import checks
 from ..job.identity import Identity, headings
 from ..job.model import Job
 from ..job.variants import shown_variant
-from ..kernel.measure import SHIFTED
+from ..kernel.model.measure import SHIFTED
 from ..store.records import JobState, definition_of, stored_job
 from .text import list_query, user_query
 

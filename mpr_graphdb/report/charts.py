@@ -9,7 +9,7 @@ import pandas as pd
 from plotly import graph_objects as go
 from plotly.subplots import make_subplots
 
-from ..held.listing import leaders
+from ..personalized.listing import leaders
 
 Captions = Callable[["pd.Index[Any]"], list[str]]
 

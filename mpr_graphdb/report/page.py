@@ -16,19 +16,19 @@ from plotly.offline import get_plotlyjs
 from .. import analysis, progress
 from ..db.database import Database
 from ..errors import InputError
+from ..evaluation import reading
+from ..evaluation.result import Fit, fit
+from ..evaluation.writing import job_text
 from ..extract.nodes import read_shown
 from ..extract.plan import EVER, Window, window_of
-from ..fitting import reading
-from ..fitting.result import Fit, fit
-from ..fitting.writing import job_text
-from ..held.history import read_history
-from ..held.layers import held_graph
-from ..held.listing import leaders
-from ..held.network import local_database
 from ..job.model import Job
 from ..job.parts import Selection
-from ..kernel.measure import SHIFTED
+from ..kernel.model.measure import SHIFTED
 from ..nodes import Nodes
+from ..personalized.history import read_history
+from ..personalized.layers import held_graph
+from ..personalized.listing import leaders
+from ..personalized.network import local_database
 from ..run.engine import LocalEngine
 from ..run.reading import read_graph
 from . import charts

@@ -21,7 +21,8 @@ from ..db.waiting import waited_for
 from ..errors import MprError
 from ..extract.plan import Plan
 from ..job.model import Job
-from ..kernel.links import Links, Vector
+from ..kernel.arrays import Vector
+from ..kernel.operators.links import Links
 from ..nodes import Ids
 from ..server.finding import find
 from ..store.changes import Changes

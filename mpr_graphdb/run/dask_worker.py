@@ -18,7 +18,8 @@ from ..db.database import Database
 from ..db.statements import statement
 from ..errors import InputError, MprError
 from ..extract.plan import Plan
-from ..kernel.links import Links, Vector
+from ..kernel.arrays import Vector
+from ..kernel.operators.links import Links
 from ..nodes import Ids
 from ..store.changes import Changes
 from ..store.lease import Lease

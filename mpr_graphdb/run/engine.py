@@ -12,7 +12,7 @@ from ..db.database import Database
 from ..extract.layers import read_links
 from ..extract.plan import Plan
 from ..extract.positions import Positions
-from ..kernel.links import Links
+from ..kernel.operators.links import Links
 from ..nodes import Ids
 from ..store.changes import Changes
 from ..store.lease import Lease

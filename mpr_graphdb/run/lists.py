@@ -16,12 +16,13 @@ from ..extract.counts import empty_layer
 from ..extract.names import layer_place
 from ..job.model import Job
 from ..job.recommend import Listing
-from ..kernel import chain, explorer, top
+from ..kernel import chain, explorer
+from ..kernel.arrays import Mask
 from ..kernel.lister import Lists, Searching, Solving
 from ..kernel.many import ROUGH, Many
-from ..kernel.measure import MERGED, UNORDERED, Measure
-from ..kernel.neighbours import Neighbours
-from ..kernel.seeds import require_effect
+from ..kernel.model.measure import MERGED, UNORDERED, Measure
+from ..kernel.model.seeds import require_effect
+from ..kernel.operators.neighbours import Neighbours
 from ..kernel.terms import entries_in
 from ..kernel.top import Rows, Wanted
 from .memory import PROCESS, node_bytes
@@ -102,7 +103,7 @@ def estimate(job: Job, keys: "pd.Index[Any]", nodes: int, entries: list[int]) ->
     return users * plan.seconds / threads**0.8, plan.method is not Method.EXACT
 
 
-def labelled(keys: "pd.Index[Any]", label: str) -> top.Mask:
+def labelled(keys: "pd.Index[Any]", label: str) -> Mask:
     return np.asarray(keys.get_level_values(0) == label) if keys.nlevels > 1 else np.ones(len(keys), np.bool_)
 
 

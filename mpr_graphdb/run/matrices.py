@@ -13,9 +13,11 @@ from .. import machine
 from ..errors import InputError
 from ..job import checks
 from ..job.variants import VariantSpec, checked_measure, layer_values, variants_of
-from ..kernel import chain, tiles
-from ..kernel.links import Links, LocalLinks, Vector
-from ..kernel.measure import ALPHA, COUPLING, STANDARD, TOLERANCE, Measure
+from ..kernel import chain
+from ..kernel.arrays import Vector
+from ..kernel.model.measure import ALPHA, COUPLING, STANDARD, TOLERANCE, Measure
+from ..kernel.operators import tiles
+from ..kernel.operators.links import Links, LocalLinks
 
 
 @dataclass(frozen=True)

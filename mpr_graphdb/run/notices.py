@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..job.variants import shown_variant
+from ..kernel.arrays import Vector
 from ..kernel.chain import Stage
-from ..kernel.links import Vector
 
 _NEARLY_ALL = 0.9
 _NEARLY_ZERO = 1e-12

@@ -18,8 +18,8 @@ from ..extract.nodes import read_nodes
 from ..extract.plan import plan_layer, sources_of, window_of
 from ..job.model import Job
 from ..kernel import chain
-from ..kernel.links import Links
-from ..kernel.measure import MERGED, Measure
+from ..kernel.model.measure import MERGED, Measure
+from ..kernel.operators.links import Links
 from ..nodes import Nodes
 from .engine import Engine, LocalEngine
 from .notices import collapsed_variants, flat_layer, indistinct_leaders

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from mpr_graphdb import InputError, Job, Layer, analysis
-from mpr_graphdb.fitting.questions import Question
-from mpr_graphdb.fitting.reading import forms_of
+from mpr_graphdb.evaluation.questions import Question
+from mpr_graphdb.evaluation.reading import forms_of
 
 from ..graphs import FLAGS, JOB
 from ..oracle import dense

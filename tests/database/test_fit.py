@@ -11,12 +11,12 @@ import pytest
 from sklearn.metrics import dcg_score, roc_auc_score
 
 from mpr_graphdb import Job, Layer, Variant, analysis, rank, read, read_jobs
-from mpr_graphdb.fitting import writing
-from mpr_graphdb.fitting.counting import cypher_of
-from mpr_graphdb.fitting.questions import Question
-from mpr_graphdb.fitting.rankings import Count
-from mpr_graphdb.fitting.reading import forms_of
-from mpr_graphdb.fitting.result import fit, fitted
+from mpr_graphdb.evaluation import writing
+from mpr_graphdb.evaluation.counting import cypher_of
+from mpr_graphdb.evaluation.questions import Question
+from mpr_graphdb.evaluation.rankings import Count
+from mpr_graphdb.evaluation.reading import forms_of
+from mpr_graphdb.evaluation.result import fit, fitted
 
 from ..graphs import FLAGS, JOB
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from mpr_graphdb import ConvergenceError, InputError, MprError, Variant, clear, queries, rank, refresh
-from mpr_graphdb.kernel import equation
+from mpr_graphdb.kernel.model import equation
 from mpr_graphdb.run.clock import Clock
 from mpr_graphdb.store import publish, runs
 

@@ -10,7 +10,7 @@ import pytest
 import tomlkit
 
 from mpr_graphdb import InputError, Job, Layer, analysis, multiplex_pagerank, queries, rank, read, refresh
-from mpr_graphdb.kernel.measure import SHIFTED
+from mpr_graphdb.kernel.model.measure import SHIFTED
 from mpr_graphdb.run.engine import LocalEngine
 from mpr_graphdb.run.lists import Recommender
 from mpr_graphdb.run.reading import checked_database, read_graph

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from mpr_graphdb import Layer, read_jobs
-from mpr_graphdb.survey import properties, questions, sampling
+from mpr_graphdb.discovery import properties, questions, sampling
 
 from .. import schemas
 from ..graphs import FLAGS, Graph

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from benchmarks.simulated import coverage, layers_chosen, margin_among_leaders, margin_on, planted
-from mpr_graphdb.fitting.evaluation import evaluated
-from mpr_graphdb.fitting.list_part import Lists
-from mpr_graphdb.fitting.rankings import Setting
-from mpr_graphdb.fitting.reading import forms_of
-from mpr_graphdb.fitting.recipes import Recipe
-from mpr_graphdb.fitting.result import fitted
-from mpr_graphdb.kernel.measure import NAMED
+from mpr_graphdb.evaluation.evaluation import evaluated
+from mpr_graphdb.evaluation.list_part import Lists
+from mpr_graphdb.evaluation.rankings import Setting
+from mpr_graphdb.evaluation.reading import forms_of
+from mpr_graphdb.evaluation.recipes import Recipe
+from mpr_graphdb.evaluation.result import fitted
+from mpr_graphdb.kernel.model.measure import NAMED
 
 
 def test_a_layer_of_noise_is_seldom_chosen():

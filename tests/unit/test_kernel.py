@@ -11,8 +11,8 @@ from hypothesis.extra.numpy import arrays
 from scipy import sparse
 
 from mpr_graphdb import ConvergenceError, InputError, Variant, multiplex_pagerank
-from mpr_graphdb.kernel import equation
-from mpr_graphdb.kernel.links import LocalLinks, Rows, digest
+from mpr_graphdb.kernel.model import equation
+from mpr_graphdb.kernel.operators.links import LocalLinks, Rows, digest
 from mpr_graphdb.loading.synthetic import duplex
 from mpr_graphdb.run import matrices
 

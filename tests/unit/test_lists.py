@@ -14,15 +14,15 @@ from scipy import sparse
 
 from mpr_graphdb import InputError, Job, Layer
 from mpr_graphdb.analysis import Network, from_matrices
-from mpr_graphdb.held.layers import Held
 from mpr_graphdb.job.identity import Identity
 from mpr_graphdb.job.recommend import Listing
 from mpr_graphdb.kernel import chain
 from mpr_graphdb.kernel.departures import departures
-from mpr_graphdb.kernel.measure import NAMED, LayerValues
-from mpr_graphdb.kernel.paths import PathLinks
+from mpr_graphdb.kernel.model.measure import NAMED, LayerValues
+from mpr_graphdb.kernel.operators.paths import PathLinks
 from mpr_graphdb.loading.synthetic import duplex
 from mpr_graphdb.nodes import Nodes
+from mpr_graphdb.personalized.layers import Held
 from mpr_graphdb.run import lists
 from mpr_graphdb.run.lists import Method, Recommender
 from mpr_graphdb.run.matrices import links_of

@@ -8,8 +8,8 @@ from scipy import sparse
 
 from mpr_graphdb.kernel import chain
 from mpr_graphdb.kernel.many import Many
-from mpr_graphdb.kernel.measure import NAMED, LayerValues, Measure, Variant
-from mpr_graphdb.kernel.paths import PathLinks
+from mpr_graphdb.kernel.model.measure import NAMED, LayerValues, Measure, Variant
+from mpr_graphdb.kernel.operators.paths import PathLinks
 from mpr_graphdb.run.matrices import links_of
 
 NODES = 30

@@ -8,8 +8,8 @@ from scipy import sparse
 
 from mpr_graphdb import InputError, Job, Layer, Variant, multiplex_pagerank
 from mpr_graphdb.job.config import job_from
-from mpr_graphdb.kernel.merging import summed
-from mpr_graphdb.kernel.paths import PathLinks
+from mpr_graphdb.kernel.operators.paths import PathLinks
+from mpr_graphdb.kernel.operators.sums import summed
 from mpr_graphdb.kernel.terms import terms_of
 from mpr_graphdb.run.matrices import links_of
 

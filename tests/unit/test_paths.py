@@ -13,9 +13,10 @@ from hypothesis.extra.numpy import arrays
 from scipy import sparse
 
 from mpr_graphdb import InputError, Job, Layer
-from mpr_graphdb.kernel import chain, paths, products
-from mpr_graphdb.kernel.links import LocalLinks
-from mpr_graphdb.kernel.paths import PathLinks, listed_rows
+from mpr_graphdb.kernel import chain
+from mpr_graphdb.kernel.operators import paths, products
+from mpr_graphdb.kernel.operators.links import LocalLinks
+from mpr_graphdb.kernel.operators.paths import PathLinks, listed_rows
 
 from ..oracle import EXPONENTS, dense, distance
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from mpr_graphdb import multiplex_pagerank
-from mpr_graphdb.kernel.measure import SCALES
-from mpr_graphdb.kernel.scales import CENTRED, scale_factor
+from mpr_graphdb.kernel.model.measure import SCALES
+from mpr_graphdb.kernel.model.scales import CENTRED, scale_factor
 from mpr_graphdb.loading.synthetic import duplex
 
 from .. import oracle

@@ -8,11 +8,11 @@ import pytest
 
 from mpr_graphdb import InputError, analysis, multiplex_pagerank
 from mpr_graphdb.analysis import Network, from_matrices
-from mpr_graphdb.held.layers import Held
 from mpr_graphdb.job.identity import Identity
-from mpr_graphdb.kernel import tiles
-from mpr_graphdb.kernel.measure import NAMED, SCALES
+from mpr_graphdb.kernel.model.measure import NAMED, SCALES
+from mpr_graphdb.kernel.operators import tiles
 from mpr_graphdb.loading.synthetic import duplex
+from mpr_graphdb.personalized.layers import Held
 from mpr_graphdb.run.matrices import links_of
 
 from .. import oracle
@@ -186,7 +186,7 @@ def test_queries_from_several_threads_agree_to_the_bit_and_build_nothing(monkeyp
 
 def test_a_held_network_ranks_nothing_until_it_is_asked(monkeypatch):
     with monkeypatch.context() as patch:
-        patch.delattr("mpr_graphdb.kernel.equation.solve")
+        patch.delattr("mpr_graphdb.kernel.model.equation.solve")
         network = from_matrices(LAYERS)
     assert np.allclose(network.scores, multiplex_pagerank(LAYERS).scores, rtol=1e-9)
 

@@ -7,9 +7,12 @@ import numpy as np
 import pytest
 
 from mpr_graphdb import multiplex_pagerank
-from mpr_graphdb.kernel import corrections, crew, iteration, tiles
-from mpr_graphdb.kernel.links import LocalLinks, Rows
-from mpr_graphdb.kernel.measure import SCALES
+from mpr_graphdb.kernel import corrections
+from mpr_graphdb.kernel.model.measure import SCALES
+from mpr_graphdb.kernel.operators import threads as crew
+from mpr_graphdb.kernel.operators import tiles
+from mpr_graphdb.kernel.operators.links import LocalLinks, Rows
+from mpr_graphdb.kernel.solvers import refinement as iteration
 from mpr_graphdb.loading.synthetic import duplex
 
 from .. import oracle

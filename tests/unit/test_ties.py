@@ -5,7 +5,7 @@ import pytest
 from scipy import sparse
 
 from mpr_graphdb.analysis import from_matrices
-from mpr_graphdb.kernel.ties import levelled
+from mpr_graphdb.kernel.model.ties import levelled
 from mpr_graphdb.loading.synthetic import duplex
 
 

@@ -1,0 +1,172 @@
+"""The layers that a label offers, each checked by ranking the sample with it."""
+
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ..kernel import chain
+from ..kernel.arrays import Matrix
+from ..kernel.model.measure import ALPHA, STANDARD, LayerValues, Measure
+from ..kernel.operators import products
+from ..kernel.operators.paths import PathLinks
+from ..kernel.operators.products import Factors
+from ..run.notices import indistinct
+from .candidates import candidates, plainness
+from .properties import Properties
+from .schema import Path, Step, turned
+from .vocabulary import MUTUAL, RECEIVES, SENDS, mentions
+
+_MEASURE = Measure((LayerValues(ALPHA),), (STANDARD["neutral"],), 1e-8, "raw", "all", eigenvector=False)
+# Of one label's paths, how many are ranked. And the most walks to list for one that fans out at every hop.
+_RANKED, _WALKS = 8, 500_000
+# Less than a good path's quality, since a path says why its leaders lead.
+_WHOLE_GRAPH = {"natural": 0.3, "undirected": 0.25, "reverse": 0.22}
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A layer that a job on `label` could have. With no `path`, it is every type, walked through every label."""
+
+    label: str
+    path: Path
+    quality: float
+    direction: str = "natural"
+    coverage: float = 0  # The share of nodes with a link.
+    weight: str | None = None  # A property of the path's middle node or relationship.
+    repeats: bool = False
+    guessed: bool = False  # The direction is in doubt.
+    flat: bool = False  # It has no clear leaders.
+    lead: float = 1  # The leaders' scores, as a multiple of a typical linked node's.
+    factors: Factors = field(default=(), repr=False, compare=False)
+    leaders: tuple[int, ...] = ()  # The first three, as places among the label's rows.
+
+    @property
+    def mutual(self) -> bool:
+        return self.direction == "undirected" or (bool(self.path) and self.path == turned(self.path))
+
+    def turned(self) -> "Offer":
+        return replace(self, path=turned(self.path), factors=products.transposed(self.factors))
+
+
+class Offers:
+    def __init__(self, properties: Properties) -> None:
+        self._schema, self._properties = properties.schema, properties
+        self.paths, self._walked, self._hop = cache(self._paths), cache(self._walk), cache(self._matrix)
+
+    def _paths(self, label: str) -> list[Offer]:
+        """Those that hold links, best first. A direct type is the owner's own word for a layer, so it always is."""
+        linking = filter(None, (self._linking(label, path) for path in candidates(self._schema, label)))
+        best = sorted(linking, key=lambda offer: -offer.quality)
+        kept = [offer for at, offer in enumerate(best) if at < _RANKED or len(offer.path) == 1]
+        return sorted((self._checked(one, *_ranked(one.factors)) for one in kept), key=lambda offer: -offer.quality)
+
+    def whole_graph(self, label: str) -> list[Offer]:
+        """In each direction that means something. The more of the label's nodes it reaches, the better."""
+        types, offers = self._schema.sample.types, []
+        mutual = 2 * sum(count for name, count in types.items() if mentions(name, MUTUAL)) > sum(types.values())
+        for direction in ["undirected"] if mutual or self._schema.is_entity(label) else _WHOLE_GRAPH:
+            scores, linked = (vector[self._schema.rows(label)] for vector in self._walked(direction))
+            reached = np.sqrt(min(2 * np.mean(scores > 1.001 * scores.min()), 1))
+            offers.append(self._checked(Offer(label, (), _WHOLE_GRAPH[direction] * reached, direction), scores, linked))
+        return offers
+
+    def _checked(self, offer: Offer, scores: NDArray[Any], linked: NDArray[Any]) -> Offer:
+        """The further its leaders stand above the other linked nodes, up to eightfold, the more a ranking says."""
+        places = tenant.places if (tenant := self._properties.tenant(offer.label)) else np.arange(len(scores))
+        scores, linked = scores[places], linked[places]
+        among = np.sort(scores[linked] if linked.any() else scores)
+        flat = any(indistinct(among)) or any(indistinct(scores)) or among[-1] < 1.01 * among[0]
+        lead = float(among[-3:].mean() / np.median(among))
+        quality = offer.quality * (0.02 if flat else 0.4 + 0.2 * min(np.log2(lead), 3))
+        leaders = tuple(places[np.argsort(-scores, kind="stable")[:3]].tolist())
+        return replace(offer, leaders=leaders, flat=bool(flat), lead=round(lead, 6), quality=round(float(quality), 6))
+
+    def _walk(self, direction: str) -> tuple[NDArray[Any], NDArray[Any]]:
+        arrows = self._schema.sample.arrows()
+        ways = {"natural": arrows, "reverse": arrows.T, "undirected": arrows + arrows.T}
+        return _ranked([ways[direction].tocsr().sign()])
+
+    def _matrix(self, step: Step, by: tuple[str, bool] | None = None) -> Matrix:
+        """`by` is the label or the type whose amounts weigh it, and whether it is a label: the one that it leaves."""
+        ids, *ends = self._schema.links_of(step.joint)
+        ids = self._schema.ids(*by)[ends[step.inward]] if by and by[1] else ids
+        amounts: Any = by and self._properties.amounts(*by)
+        shape = len(self._schema.rows(step.joint.source)), len(self._schema.rows(step.joint.target))
+        matrix: Matrix = sparse.csr_array((amounts[ids] if by else np.ones(len(ids)), tuple(ends)), shape)
+        matrix.eliminate_zeros()
+        return matrix.T.tocsr() if step.inward else matrix
+
+    def _linking(self, label: str, path: Path) -> Offer | None:
+        """The path as a layer, with the quality of its shape. None if it links no two nodes."""
+        hops, middle = [self._hop(step) for step in path], len(path) // 2
+        for step, after, hop in zip(path, path[1:], hops, strict=False):
+            if after == step.back() and np.bincount(hop.indices).max() < 2:
+                return None  # A turn at something that nobody shares only goes there and back.
+        if (short := products.shortened(hops))[2:] and products.row_work(short[:-1]).sum() > _WALKS:
+            return None
+        links = PathLinks(short)
+        gives, receives = (flow(np.ones(hops[0].shape[0])) > 0 for flow in (links.outflow, links.inflow))
+        if not gives.any():
+            return None
+        offer = Offer(label, path, plainness(path), coverage=float((gives | receives).mean()), factors=hops)
+        offer = _oriented(_through_middles(offer), gives.sum() - receives.sum()) if middle else _direct(offer)
+        # An amount that passes from one end to the other lies on the middle node or relationship.
+        step = offer.path[middle]
+        by = (step.type, False) if len(path) % 2 else (step.back().far, True)
+        if path != turned(path) and (amounts := self._properties.amounts(*by)) is not None:
+            hops = [*offer.factors[:middle], self._hop(step, by), *offer.factors[middle + 1 :]]
+            offer = replace(offer, weight=str(amounts.name), factors=hops, quality=1.3 * offer.quality)
+        if offer.direction == "undirected":
+            return replace(offer, factors=products.both_ways(offer.factors), quality=offer.quality * offer.coverage)
+        # Only those who give a link take part, and only those who receive one are told apart.
+        return replace(offer, quality=offer.quality * float(np.sqrt(gives.mean() * receives.mean())))
+
+
+def _ranked(factors: Factors) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Each node's score, and whether it has a link."""
+    links, ones = PathLinks(factors), np.ones(factors[0].shape[0])
+    scores = chain.scores_of(chain.stages([links], len(ones), _MEASURE, None), _MEASURE).values[0]
+    return scores, links.inflow(ones) + links.outflow(ones) > 0
+
+
+def _direct(offer: Offer) -> Offer:
+    """Arrows are kept unless the type's name says that it is mutual. They surely matter if some pairs have both."""
+    pairs = offer.factors[0].sign()
+    guessed, repeats = pairs.multiply(pairs.T).nnz <= 0.05 * pairs.nnz, offer.factors[0].sum() > 1.1 * pairs.nnz
+    direction = "undirected" if mentions(offer.path[0].type, MUTUAL) else "natural"
+    tree = min(pairs.sum(axis=0).max(), pairs.sum(axis=1).max()) <= 1  # It says little but who is at its root.
+    offer = replace(offer, direction=direction, guessed=guessed, quality=offer.quality * (0.5 if tree else 1))
+    return replace(offer, repeats=True) if repeats else replace(offer, factors=[pairs])
+
+
+def _through_middles(offer: Offer) -> Offer:
+    """A middle node says more the fewer share it, and only nodes with several set one group above another."""
+    middle = len(offer.path) // 2
+    halves = offer.factors[:middle], products.transposed(offer.factors[middle:])
+    walks = [products.applied(half, np.ones(half[-1].shape[1])) for half in halves]
+    first, last = (products.applied(products.transposed(half), np.ones(len(walks[0]))) for half in halves)
+    meetings = first @ last / np.count_nonzero(walks[0]) / np.count_nonzero(walks[1])
+    bridges = max(np.mean(each[each > 0] > 1) for each in walks)
+    quality = (0.4 + 0.6 * np.exp(-meetings)) * len(first) / (len(first) + 5) * min(0.2 + 4 * bridges, 1)
+    # A long path is plain if the nodes next to its ends each belong to one end, as an order does to its buyer.
+    owned = len(offer.path) == 2 or all(half[0].nnz <= 1.1 * np.count_nonzero(half[0].sum(axis=0)) for half in halves)
+    return replace(offer, quality=offer.quality * quality * (1 if owned else 0.2))
+
+
+def _oriented(offer: Offer, more_give: float) -> Offer:
+    """Score flows along the arrows that decide, else as the names suggest, else from the many to the few."""
+    if offer.mutual:
+        return offer
+    path, half = offer.path, len(offer.path) // 2
+    lifted = len(path) == 3 and path[0] == path[2].back()  # A link between things that the two ends each have.
+    if lifted and mentions(path[1].type, MUTUAL):
+        return replace(offer, direction="undirected", guessed=True)
+    sending = [mentions(step.type, SENDS) - mentions(step.type, RECEIVES) for step in path]
+    named = sum(sending[:half]) - sum(sending[-half:])
+    hint = (-1 if path[half].inward else 1) if lifted or len({step.inward for step in path}) == 1 else named
+    offer = replace(offer, guessed=not hint, quality=offer.quality * (1.2 + 0.3 * abs(named)))
+    return offer.turned() if (hint or more_give) < 0 else offer

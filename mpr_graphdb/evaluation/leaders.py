@@ -1,0 +1,110 @@
+"""Who matters: the truth is a value for each node, from a property or from the links that it gains."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..job.model import Job
+from ..kernel.arrays import Vector
+from ..kernel.blocks import Block
+from .holdout import split
+from .judging import RESAMPLES, Outcome
+from .metrics import Places, Top, spearman, top_of
+from .node_part import NodePart, Solver
+from .reading import Form, View, forms_of
+from .truth import Truth, counts_of
+
+# Each half of the nodes needs enough of them, and enough that stand out, for a resampling to mean anything.
+_FEWEST_NODES, _FEWEST_STANDING_OUT = 20, 6
+# Past this many nodes, some share their draws. A top is far shorter, so few of its nodes do.
+_DRAWN = 8192
+
+
+class Leaders(NodePart):
+    """NDCG@k among some nodes. It is resampled by a Poisson bootstrap, in which only nodes near a top need a draw."""
+
+    def __init__(self, solver: Solver, rows: Places, gains: Vector, k: int, rng: np.random.Generator) -> None:
+        super().__init__(solver, rows)
+        self._gains, self._k, self._ideal = gains, k, top_of(gains, gains, k)
+        self._best = self._ideal.once(k) or 1.0
+        self._draws = rng.poisson(1, (RESAMPLES, min(len(rows), _DRAWN))).astype(np.int8)
+        self.examples = len(rows) - int(np.unique(gains, return_counts=True)[1].max())
+        leading = np.sort(gains)[::-1][:k]
+        leading = leading / (leading[0] or 1) / np.log2(np.arange(len(leading)) + 2)  # Each one's share of the ideal.
+        self.effective = min(self.examples, float(leading.sum() ** 2 / max((leading**2).sum(), 1e-300)))
+
+    def graded(self, scores: Block) -> Outcome:
+        top = top_of(scores[:, 0], self._gains, self._k)
+        merit = top.once(self._k) / self._best
+
+        def figures() -> dict[str, float]:
+            correlation = spearman(pd.DataFrame(scores), pd.DataFrame(self._gains), rounded=False)
+            return {"ndcg": merit, "spearman": correlation.to_numpy()[0, 0]}
+
+        return Outcome(merit, lambda: self._resampled(top) / self._ideals, figures)
+
+    @cached_property
+    def _ideals(self) -> Vector:
+        ideals = self._resampled(self._ideal)
+        return np.where(ideals > 0, ideals, 1)
+
+    def _resampled(self, top: Top) -> Vector:
+        parts = np.array_split(self._draws, min(len(top.nodes) // 1000 + 1, RESAMPLES))
+        return np.concatenate([top.dcg(draws[:, top.nodes % _DRAWN], self._k) for draws in parts])
+
+
+def halves_of(solver: Solver, values: Vector, k: int, rng: np.random.Generator) -> list[Leaders]:
+    """`values` has NaN where the truth is not known."""
+    known = rng.permutation(np.flatnonzero(~np.isnan(values)))
+    # Neighbours in truth go to different halves, so that neither gets all of the few large values.
+    ordered = known[np.argsort(-values[known], kind="stable")]
+    sides = (np.arange(len(ordered)) + np.repeat(rng.integers(2, size=len(ordered)), 2)[: len(ordered)]) % 2
+    gains = values - min(float(values[known].min()), 0)  # NDCG takes no negative gain.
+    halves = [Leaders(solver, ordered[sides == side], gains[ordered[sides == side]], k, rng) for side in (0, 1)]
+    # A half that happens to lack the largest values is no surer for it.
+    halves[0].effective = halves[1].effective = min(half.effective for half in halves)
+    return halves
+
+
+def known_values(job: Job, view: View, name: str, values: Vector, k: int, rng: np.random.Generator) -> Truth:
+    known = values[~np.isnan(values)]
+    if len(known) < _FEWEST_NODES:
+        raise InputError(
+            f"against: only {len(known)} ranked nodes have {name!r}, and a comparison needs {_FEWEST_NODES}. "
+            "Set it on more of them, or leave against out to hold out links instead."
+        )
+    if (differing := int((known > known.min()).sum())) < _FEWEST_STANDING_OUT:
+        amount = f"is above its lowest value on only {differing} nodes" if differing else "is constant"
+        raise InputError(
+            f"against: {name!r} {amount}, and a comparison needs {_FEWEST_STANDING_OUT} that stand out. Nodes without "
+            "it count as unknown, so set it to false or 0 where you know that, or choose another property."
+        )
+    return _truth(job, view, values, f"The truth is {name!r}, which {len(known):,} nodes have.", k, rng, None)
+
+
+def gained_links(job: Job, whole: View, at: int, share: float, k: int, rng: np.random.Generator) -> Truth:
+    earlier = split(whole.layers, whole.nodes.walked, at, share, int(rng.integers(2**62)))
+    view, form, place = whole.of(earlier.layers), forms_of(job)[at], whole.layers[at].plan.place
+    before, after = (one.blocks(form).in_degree[: len(whole.nodes.keys)] for one in (view, whole))
+    # The rounding makes equal gains tie, whatever the sums that they are the difference of.
+    gained = np.where(after - before > 1e-9 * after, after - before, 0).astype(np.float32).astype(np.float64)
+    gainers = int((gained > gained.min()).sum())
+    if len(gained) < _FEWEST_NODES or gainers < _FEWEST_STANDING_OUT or not before.any():
+        raise InputError(
+            f"{place} is too small to split: {gainers} of {len(gained)} nodes gain more than others from "
+            f"{earlier.words}. That takes {_FEWEST_STANDING_OUT} of {_FEWEST_NODES}, with links to spare. Hold out "
+            "another layer or share, or compare with a property by --against."
+        )
+    description = f"The truth is the links that each node gains in {place} from {earlier.words}."
+    return _truth(job, view, gained, description, k, rng, form)
+
+
+def _truth(
+    job: Job, view: View, values: Vector, description: str, k: int, rng: np.random.Generator, target: Form | None
+) -> Truth:
+    seeds = view.nodes.seeds
+    validation, test = halves_of(Solver(view, None if seeds is None else seeds[:, None]), values, k, rng)
+    counts = counts_of(forms_of(job), "in-degree in {}")
+    return Truth(job, description, f"NDCG@{k}", "nodes that stand out", view, validation, test, counts, target)

@@ -1,0 +1,89 @@
+"""Who is like these known ones: some of the nodes where a property is true are hidden, and the others are seeds."""
+
+import numpy as np
+
+from ..errors import InputError
+from ..job.model import Job
+from ..kernel.arrays import Vector
+from ..kernel.blocks import Block
+from .judging import Outcome, Resampler
+from .metrics import Places, beaten, ndcg
+from .node_part import NodePart, Solver
+from .reading import View, forms_of
+from .truth import Truth, counts_of
+
+_FEWEST_CASES = _FEWEST_OTHERS = 10
+# More examples than these would add little to a part but time.
+_MOST_CASES, _MOST_OTHERS = 2000, 5000
+_FOLDS = 5
+
+
+class Cases(NodePart):
+    """The AUC of hidden cases against `others`. Each of the `folds` is hidden in turn, and the rest are the seeds."""
+
+    def __init__(
+        self, view: View, weights: Vector, folds: list[Places], others: Places, k: int, rng: np.random.Generator
+    ) -> None:
+        seeds = np.repeat(weights[:, None], len(folds), axis=1)
+        for column, fold in enumerate(folds):
+            seeds[fold, column] = 0
+        super().__init__(Solver(view, seeds), np.concatenate([*folds, others]))
+        self.examples, self._k = sum(map(len, folds)), k
+        self.effective = min(self.examples, len(others))
+        self._folds = np.split(np.arange(self.examples), np.cumsum([len(fold) for fold in folds[:-1]], dtype=int))
+        self._cases, self._others = Resampler(self.examples, rng), Resampler(len(others), rng)
+
+    def graded(self, scores: Block) -> Outcome:
+        pairs = [(column[fold], column[self.examples :]) for fold, column in zip(self._folds, scores.T, strict=True)]
+        found = np.concatenate([beaten(cases, others) for cases, others in pairs])
+        merit = float(found.mean())
+
+        def resample() -> Vector:
+            """DeLong's: each case and each other node adds its own share of the pairs in the right order."""
+            ahead = np.mean([beaten(others, cases) for cases, others in pairs], axis=0)
+            return self._cases.means(found) - self._others.means(ahead)
+
+        def figures() -> dict[str, float]:
+            tops = [
+                ndcg(np.concatenate(pair), np.repeat([1.0, 0.0], [len(one) for one in pair]), self._k) for pair in pairs
+            ]
+            return {"auc": merit, "ndcg": float(np.mean(tops))}
+
+        return Outcome(merit, resample, figures)
+
+
+def known_cases(
+    job: Job, view: View, name: str, values: Vector, share: float, k: int, rng: np.random.Generator
+) -> Truth:
+    """The others are all further nodes of the cases' labels, whether the property is false on them or missing."""
+    if (values < 0).any():
+        raise InputError(f"spread: {name!r} is negative on some nodes. Choose a boolean, or a weight of 0 or more.")
+    labels, true = view.labels(), values > 0
+    cases = rng.permutation(np.flatnonzero(true))
+    others = rng.permutation(np.flatnonzero(~true & np.isin(labels, labels[true])))
+    if len(cases) < _FEWEST_CASES:
+        raise InputError(
+            f"spread: {name!r} is true on {f'only {len(cases)}' if len(cases) else 'none'} of the ranked nodes, and "
+            f"hiding some of them needs {_FEWEST_CASES}. Mark more, or rank from these few with --seeds."
+        )
+    if len(others) < _FEWEST_OTHERS:
+        raise InputError(
+            f"spread: {name!r} is true, or above 0, on all{f' but {len(others)}' if len(others) else ''} of the nodes, "
+            "so there are too few to tell them from. Choose a property that marks a few, or use --against."
+        )
+    weights = np.zeros(view.size)
+    weights[cases] = values[cases]
+    hidden = int(np.clip(round(share * len(cases)), 2, min(len(cases) - _FOLDS, _MOST_CASES)))
+    apart = int(np.clip(round(share * len(others)), 2, len(others) - 2))
+    test = Cases(view, weights, [cases[:hidden]], others[:apart][:_MOST_OTHERS], k, rng)
+    weights[cases[:hidden]] = 0
+    folds = [fold[:_MOST_CASES] for fold in np.array_split(cases[hidden:], _FOLDS)]
+    folds = folds[: max(_MOST_CASES // len(folds[0]), 1)]
+    validation = Cases(view, weights, folds, others[apart:][:_MOST_OTHERS], k, rng)
+    forms = forms_of(job)
+    counts = counts_of([form.turned("undirected") for form in forms], "links to the seeds in {}", from_seeds=True)
+    counts |= counts_of(forms, "in-degree in {}")
+    description = (
+        f"The truth is {name!r}, which is true of {len(cases):,} nodes. Some are hidden, and the rest are seeds."
+    )
+    return Truth(job, description, "AUC", "known cases", view, validation, test, counts, seeding={"seeds": name})

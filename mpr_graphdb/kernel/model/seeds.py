@@ -1,0 +1,38 @@
+"""Checks of seeds: the weights by which a walker jumps where it would otherwise jump uniformly."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...errors import InputError
+from ..arrays import Vector
+from .measure import UNORDERED, Measure
+
+
+def checked(seeds: ArrayLike, nodes: int) -> Vector:
+    """A copy in float64, with a top of 1 so that its sum cannot overflow."""
+    try:
+        weights = np.asarray(seeds)
+    except ValueError:
+        weights = np.empty(0)
+    if weights.shape != (nodes,) or weights.dtype.kind not in "biuf":
+        raise InputError(f"seeds must be {nodes} numbers, one a node. Give 0 for a node that is no seed.")
+    weights = weights.astype(np.float64)
+    if not 0 <= weights.min() <= (top := weights.max()) < np.inf:
+        node = int(np.argmin(np.isfinite(weights) & (weights >= 0)))
+        raise InputError(f"The seed at node {node} weighs {weights[node]:g}. Give a finite weight, 0 or more.")
+    if not top:
+        raise InputError("No seed has a weight above 0, so a jump has nowhere to land. Give at least one a weight.")
+    weights /= top
+    return weights
+
+
+def require_effect(measure: Measure, prior: Vector | None) -> None:
+    """Refuse seeds that every variant would ignore."""
+    if (prior is None and not measure.eigenvector) or not set(UNORDERED).isdisjoint(measure.variants):
+        return
+    walked = measure.layers[1:] if measure.eigenvector else measure.layers
+    if all(values.exponents(variant)[1] for values in walked for variant in measure.variants):
+        raise InputError(
+            f"The seeds would change nothing: with a prior, every jump of {measure.variants[0].name!r} follows the "
+            "prior. Remove the prior, or use a variant whose gamma is 0, such as 'multiplicative'."
+        )

@@ -1,0 +1,1 @@
+"""Links as linear operators: tiles, paths, sums and coupled layers."""

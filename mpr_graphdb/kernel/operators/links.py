@@ -1,0 +1,174 @@
+"""A layer's links, and the two products that the equation needs."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, Protocol, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ... import machine
+from ..arrays import Vector
+from . import threads as crew
+from . import tiles
+from .tiles import Places, Product, Tile
+
+# A core is a second copy of its links. Past this many, it may hold only an eighth of the layer.
+_SMALL_CORE = 2_000_000
+
+
+class Links(Protocol):
+    """One layer, `B[j→i]`, wherever it is held."""
+
+    def inflow(self, vector: Vector) -> Vector:
+        """For each i, `Σ_j B[j→i] · vector_j`, in the precision of `vector`."""
+
+    def outflow(self, vector: Vector) -> Vector:
+        """For each j, `Σ_i B[j→i] · vector_i`."""
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Consecutive rows of a CSR matrix with row = target. Without `weights`, every link is 1."""
+
+    starts: NDArray[np.integer[Any]]
+    sources: NDArray[np.integer[Any]]
+    weights: Vector | None
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+
+def digest(parts: Sequence[Rows]) -> bytes:
+    """Equal for equal links. Each field is one stream, so where the parts were cut makes no difference."""
+    degrees, sources, weights = (hashlib.sha256() for _ in range(3))
+    for rows in parts:
+        degrees.update(np.diff(rows.starts).data)
+        sources.update(rows.sources.data)
+        weights.update(b"" if rows.weights is None else rows.weights.data)
+    return degrees.digest() + sources.digest() + weights.digest()
+
+
+class LocalLinks:
+    """Links in this process. Every sum runs in node order, so neither threads nor tiles change a result."""
+
+    def __init__(self, parts: Sequence[Rows], nodes: int, threads: int) -> None:
+        edges = tiles.edges(nodes, sum(len(rows.sources) for rows in parts))
+        cuts, offset = [], 0
+        for rows in parts:
+            end = offset + len(rows)
+            for first, last in pairwise([offset, *(edge for edge in edges if offset < edge < end), end]):
+                starts = rows.starts[first - offset : last - offset + 1]
+                cuts += [(slice(first, last), starts, rows.sources, rows.weights)] if last > first else []
+            offset = end
+        self._hold(machine.each(lambda cut: tiles.from_targets(*cut), cuts, threads), nodes, threads)
+
+    @classmethod
+    def of_tiles(cls, held: list[Tile], nodes: int, threads: int) -> Self:
+        links = cls.__new__(cls)
+        links._hold(held, nodes, threads)
+        return links
+
+    def _hold(self, held: list[Tile], nodes: int, threads: int) -> None:
+        self._tiles, self._nodes = held, nodes
+        self.entries = sum(len(tile.sources) for tile in held)
+        self.bands = tiles.bands(nodes, self.entries)
+        # On a small layer, handing work to threads takes longer than the work.
+        self._threads = threads if self.entries > 500_000 else 1
+        self._products: dict[np.dtype[Any], list[Product]] = {}
+        self._queried = False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Products cannot be pickled, and are made again."""
+        return self.of_tiles, (self._tiles, self._nodes, self._threads)
+
+    def inflow(self, vector: Vector) -> Vector:
+        if len(self._tiles) == 1:
+            return self._in_precision(vector.dtype)[0](vector)
+        return self.inflow_to(slice(0, self._tiles[-1].rows.stop if self._tiles else 0), vector)
+
+    def inflow_to(self, band: slice, vector: Vector) -> Vector:
+        """`inflow(vector)[band]`, for one of `bands` or for all rows."""
+        pairs = zip(self._tiles, self._in_precision(vector.dtype), strict=True)
+        own = [(tile.rows, product) for tile, product in pairs if band.start <= tile.rows.start < band.stop]
+        if len(own) == 1:
+            return own[0][1](vector)
+        result = np.empty(band.stop - band.start, vector.dtype)
+
+        def multiply(pair: tuple[slice, Product]) -> None:
+            result[pair[0].start - band.start : pair[0].stop - band.start] = pair[1](vector)
+
+        crew.share(multiply, own, self._threads)
+        return result
+
+    def outflow(self, vector: Vector) -> Vector:
+        vector = vector.astype(np.float64, copy=False)  # Or np.add.at would convert each value, far more slowly.
+        result = np.zeros(self._nodes)
+        for tile in self._tiles:
+            carried = vector[tile.rows].take(tile.targets)
+            with np.errstate(over="ignore", under="ignore"):  # The equation checks the sums.
+                np.add.at(result, tile.sources, carried if tile.weights is None else carried * tile.weights)
+        return result
+
+    def matrix(self) -> Any:
+        """A copy as CSR, with row = source."""
+        ones = np.ones(max(len(tile.sources) for tile in self._tiles))
+        return sparse.vstack([tile.matrix(self._nodes, ones) for tile in self._tiles], "coo").T.tocsr()
+
+    @cached_property
+    def out_degree(self) -> Vector:
+        """The weight of each node's links out."""
+        if any(tile.weights is not None for tile in self._tiles):
+            return self.outflow(np.ones(self._nodes))
+        result = np.zeros(self._nodes)
+        for tile in self._tiles:
+            np.add.at(result, tile.sources, 1.0)
+        return result
+
+    @cached_property
+    def core(self) -> "tuple[Places, LocalLinks] | None":
+        """The nodes that have links both in and out, and the links among them. None unless they are few."""
+        kept = (self.inflow(np.ones(self._nodes)) > 0) & (self.out_degree > 0)
+        members = np.flatnonzero(kept)
+        if len(members) > 0.6 * self._nodes or not self._nodes:  # With no cycle, the innermost core is empty.
+            return None
+        held = tiles.among(self._tiles, kept, max(_SMALL_CORE, self.entries // 8))
+        return None if held is None else (members, LocalLinks.of_tiles(held, len(members), self._threads))
+
+    def expect_queries(self) -> None:
+        """Make now what products need, in the form that is quickest if there will be very many. No result changes."""
+        if not self._queried:
+            self._queried, self._products = True, {}
+            if self._nodes <= tiles.CACHED_NODES:  # Its products are too short to repay handing them to a thread.
+                self._threads = 1
+        for dtype in (np.float64,) if self._nodes < tiles.FEW_NODES else (np.float64, np.float32):
+            self._in_precision(np.dtype(dtype))
+        if self.core:
+            self.core[1].expect_queries()
+
+    def _in_precision(self, dtype: np.dtype[Any]) -> list[Product]:
+        # Threads that race here make equal matrices, so they need no lock.
+        if (made := self._products.get(dtype)) is None:
+            # Unweighted tiles share one run of ones.
+            ones = np.ones(max((len(tile.sources) for tile in self._tiles), default=0), dtype)
+            made = self._products[dtype] = [self._product(tile, ones) for tile in self._tiles]
+        return made
+
+    def _product(self, tile: Tile, ones: Vector) -> Product:
+        matrix: Any = tile.matrix(self._nodes, ones)
+        # Where the whole vector fits the cache, CSR is the quicker, and its sums run in the same order.
+        if self._nodes < tiles.FEW_NODES and self.entries < tiles.FEW_LINKS:
+            return _plainly(matrix.tocsr())
+        if not self._queried:
+            return _plainly(matrix)
+        unit = ones if tile.weights is None else None
+        whole = tiles.by_length(matrix, unit) if self._nodes <= tiles.CACHED_NODES else _plainly(matrix)
+        return tiles.skipping_zeros(tile, whole)
+
+
+def _plainly(matrix: Any) -> Product:
+    return lambda vector: (matrix @ vector).reshape(-1)  # SciPy gives a scalar for a single row.

@@ -1,0 +1,37 @@
+"""Several layers as one, Σ strengthₗ · Bₗ. They are applied one by one, so a path's pairs are never listed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Vector
+from .links import Links
+
+
+@dataclass(frozen=True)
+class Summed:
+    layers: Sequence[Links]
+    strengths: Sequence[float]
+
+    def inflow(self, vector: Vector) -> Vector:
+        return weighted_sum([links.inflow(vector) for links in self.layers], self.strengths)
+
+    def outflow(self, vector: Vector) -> Vector:
+        return weighted_sum([links.outflow(vector) for links in self.layers], self.strengths)
+
+
+def summed(layers: Sequence[Links], strengths: Sequence[float]) -> Links:
+    """Layers of strength 0 are left out. One that is left alone keeps the quicker solvers that it has by itself."""
+    kept = [at for at, strength in enumerate(strengths) if strength] or [0]
+    if len(kept) == 1 and strengths[kept[0]] == 1:
+        return layers[kept[0]]
+    return Summed([layers[at] for at in kept], [float(strengths[at]) for at in kept])
+
+
+def weighted_sum(vectors: Sequence[Vector], strengths: Sequence[float]) -> Vector:
+    with np.errstate(over="ignore", under="ignore"):  # The equation checks the sums.
+        total: Vector = strengths[0] * vectors[0]
+        for vector, strength in zip(vectors[1:], strengths[1:], strict=True):
+            total += vector if strength == 1 else strength * vector
+    return total

@@ -1,0 +1,1 @@
+"""A walk in, its scores out. No solver knows a variant."""
