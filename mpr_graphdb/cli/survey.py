@@ -18,7 +18,7 @@ from ..discovery.starter import sealed, starter_file
 from ..discovery.wording import flow, path_text, share, toml
 from ..errors import InputError
 from ..job import checks
-from ..job.files import read_text
+from ..job.files import read_text, write_job_file
 from .choices import DEFAULT_CONFIG, JobChoice, Target
 from .logs import printable
 from .output import records, show, show_json, summary
@@ -84,15 +84,15 @@ def init(
     label: tuple[str, ...], pick: int | None, name: str, leaders: bool, config: Path | None, target: Target
 ) -> None:
     path = config or DEFAULT_CONFIG
-    _replaces(path, pick)
+    _check_replaceable(path, pick)
     name, survey = checks.text("--name", name), Survey(target.db)
     number = pick or 1
     asked = list(islice(questions(survey, checks.listed(label, unique=True)), _QUESTIONS if leaders else number))
     if number > len(asked):
         raise InputError(f"--pick {number} is past the last question, which is {len(asked)}. Pick a lower one.")
     text = starter_file(name, asked[number - 1].table, asked[number - 1].layers, survey.schema.sample)
-    with path.open("w" if _replaces(path, pick) else "x", encoding="utf-8") as file:
-        file.write(text)
+    _check_replaceable(path, pick)  # It may have appeared meanwhile.
+    write_job_file(path, text)
     for at, question in enumerate(asked if leaders else (), 1):
         click.secho(printable(f"{at}. {question.title}"), bold=True)
         click.echo("".join(f"   {printable(line)}\n" for line in _described(question)))
@@ -103,11 +103,16 @@ def init(
     log.info("If its leaders make sense, store the scores with `mpr refresh`. Or edit the file and try `mpr rank`.")
 
 
-def _replaces(path: Path, pick: int | None) -> bool:
+def _check_replaceable(path: Path, pick: int | None) -> None:
     """Only `--pick` replaces a file, and only one that is still as `init` wrote it."""
-    if path.exists() and not (pick and (text := read_text(path)) == sealed(text)):
+    if not path.exists():
+        return
+    if (text := read_text(path)) != sealed(text):
         raise InputError(f"{path} exists, and is left as it is. Give --config another path.")
-    return path.exists()
+    if not pick:
+        raise InputError(
+            f"{path} exists, as `mpr init` wrote it. Add --pick 1 to replace it, or give --config another path."
+        )
 
 
 def _described(question: Question) -> Iterator[str]:

@@ -22,6 +22,7 @@ from filelock import FileLock
 from .. import progress
 from ..db.connection import Connection
 from ..errors import InputError, MprError
+from ..job.files import write_bytes
 from .jars import neo4j_jars
 from .java import find_java
 from .process import ask_to_end, detached
@@ -127,7 +128,7 @@ def admin(home: Path, server: Server, arguments: Sequence[str]) -> None:
     """Run neo4j-admin. Arguments go through a private file, as one of them can be a password."""
     listing = home / "admin.args"
     words = ["org.neo4j.cli.AdminTool", *arguments]
-    _write_private(listing, "\n".join(json.dumps(word, ensure_ascii=False) for word in words))
+    write_bytes(listing, "\n".join(json.dumps(word, ensure_ascii=False) for word in words).encode(), private=True)
     try:
         done = subprocess.run(
             [*_java_command(home, server), f"@{listing}"], env=_environment(home), capture_output=True, text=True
@@ -190,7 +191,7 @@ def _launch(home: Path, server: Server) -> None:
     if not _free_port(server.port):
         raise MprError(f"Port {server.port} is taken. Choose another: mpr server start --port PORT")
     command = _java_command(home, server)
-    _write_private(home / _STATE, json.dumps(asdict(server)))
+    write_bytes(home / _STATE, json.dumps(asdict(server)).encode(), private=True)
     conf = home / "conf"
     for folder in (conf, home / "logs"):
         folder.mkdir(exist_ok=True)
@@ -210,7 +211,11 @@ def _launch(home: Path, server: Server) -> None:
                 stderr=console,
                 **detached(),
             )
-        (home / _PID).write_text(str(child.pid))
+        try:
+            write_bytes(home / _PID, str(child.pid).encode())
+        except InputError:
+            child.kill()  # Nothing could find it again to stop it.
+            raise
         # A new process shows an empty command line for an instant.
         while child.poll() is None and not process(home):
             time.sleep(0.01)
@@ -259,9 +264,3 @@ def _await_ready(home: Path, server: Server) -> None:
             except (neo4j.exceptions.DriverError, neo4j.exceptions.Neo4jError):
                 time.sleep(0.2)
     raise MprError(f"Neo4j did not answer within {_PATIENCE_SECONDS} s. See {console}.")
-
-
-def _write_private(path: Path, text: str) -> None:
-    with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w", encoding="utf-8") as file:
-        path.chmod(0o600)  # It may have existed with a wider mode.
-        file.write(text)
