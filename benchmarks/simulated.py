@@ -8,15 +8,15 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mpr_graphdb import Job, Layer
-from mpr_graphdb.evaluation.judging import Margin
-from mpr_graphdb.evaluation.ladder import climb
-from mpr_graphdb.evaluation.leaders import halves_of, known_values
-from mpr_graphdb.evaluation.predicting import next_links
-from mpr_graphdb.evaluation.rankings import Setting
-from mpr_graphdb.evaluation.reading import View, forms_of
-from mpr_graphdb.evaluation.recipes import Recipe
-from mpr_graphdb.evaluation.spreading import known_cases
-from mpr_graphdb.evaluation.truth import Truth
+from mpr_graphdb.evaluation.rankings import Hyperparameters
+from mpr_graphdb.evaluation.reading import View, specs_of
+from mpr_graphdb.evaluation.search.stepwise import select
+from mpr_graphdb.evaluation.search.structures import Structure
+from mpr_graphdb.evaluation.significance import Margin
+from mpr_graphdb.evaluation.tasks.known_cases import known_cases
+from mpr_graphdb.evaluation.tasks.leaders import halves_of, known_values
+from mpr_graphdb.evaluation.tasks.link_prediction import next_links
+from mpr_graphdb.evaluation.tasks.task import Task
 from mpr_graphdb.extract.layers import Unmerged
 from mpr_graphdb.extract.plan import Plan
 from mpr_graphdb.extract.relationships import Relationships
@@ -37,7 +37,7 @@ def view_of(job: Job, keys: "pd.Index[Any]", layers: Sequence[Pairs], threads: i
     return View(Nodes(np.arange(size), keys, None, np.empty((0, size))), read, threads)
 
 
-def planted(kind: str, seed: int, roles: Sequence[str], nodes: int = 300, known: float = 1.0) -> Truth:
+def planted(kind: str, seed: int, roles: Sequence[str], nodes: int = 300, known: float = 1.0) -> Task:
     """A layer for each role, named by the role and its position. With `predict`, the first is the one predicted.
 
     A layer of "noise" is random. A "weak" one and the "cause" follow the truth in half of their links and in nearly
@@ -65,15 +65,17 @@ def planted(kind: str, seed: int, roles: Sequence[str], nodes: int = 300, known:
     return next_links(job, view, 0, 0.2, 20, rng)
 
 
-def layers_chosen(truth: Truth) -> set[str]:
-    return {form.layer.name for form in climb(truth).chosen.recipe.forms}
+def layers_chosen(task: Task) -> set[str]:
+    return {spec.layer.name for spec in select(task).chosen.structure.specs}
 
 
 def margin_on(kind: str, seed: int) -> Margin:
     """Of a walk on two layers over counting the links of the first."""
-    truth = planted(kind, seed, ["weak", "weak"])
-    walk = Recipe(tuple(form.turned("undirected") for form in forms_of(truth.job))).walk(truth, Setting(0.5, 0))
-    return truth.test.margin(*(truth.test.outcome(one) for one in (walk, next(iter(truth.counts.values())))))
+    task = planted(kind, seed, ["weak", "weak"])
+    walk = Structure(tuple(spec.turned("undirected") for spec in specs_of(task.job))).walk(
+        task, Hyperparameters(0.5, 0)
+    )
+    return task.test.margin(*(task.test.outcome(one) for one in (walk, next(iter(task.counts.values())))))
 
 
 def margin_among_leaders(positives: int | None, seed: int, nodes: int = 400) -> Margin:

@@ -8,8 +8,8 @@ from ..db.statements import Cypher, literal, quote, trusted
 from ..extract.names import own_query
 from ..job.hops import Element, Hop, Pattern
 from ..job.layer import Layer
-from .rankings import Count
-from .truth import Truth
+from .rankings import CountRanking
+from .tasks.task import Task
 
 _SUMS = {"single": "1", "count": "sum(weight)", "sum": "sum(weight)", "min": "min(weight)", "max": "max(weight)"}
 _TURNS = {
@@ -19,10 +19,10 @@ _TURNS = {
 }
 
 
-def cypher_of(truth: Truth, count: Count) -> str:
+def cypher_of(task: Task, count: CountRanking) -> str:
     """A statement that lists the leaders. For one node's list, it takes that node's `$key`."""
-    job, recommend = truth.job, truth.seeding.get("recommend", {})
-    identity, layers = job.identity, [form.layer for form in count.forms]
+    job, recommend = task.job, task.seeding.get("recommend", {})
+    identity, layers = job.identity, [spec.layer for spec in count.specs]
 
     def walked(node: str, labels: str) -> list[str]:
         return [f"{node}{labels}"] * bool(labels) + [f"all(n IN [{node}] WHERE {trusted(job.where)})"] * bool(job.where)
@@ -34,14 +34,14 @@ def cypher_of(truth: Truth, count: Count) -> str:
         if count.from_seeds and recommend:
             tests.append(fragments.has_key(node, identity, recommend.get("to")))
         elif count.from_seeds:
-            seed = fragments.property_of(node, truth.seeding["seeds"])
+            seed = fragments.property_of(node, task.seeding["seeds"])
             tests.append(f"({seed} = true OR {seed} > 0)")
         return tests
 
     ranked = [recommend["label"]] if "label" in recommend else identity.labels
     tests = walked("target", f":{fragments.any_label(ranked)}")
     if count.from_seeds and not recommend:
-        seed = fragments.property_of("target", truth.seeding["seeds"])
+        seed = fragments.property_of("target", task.seeding["seeds"])
         tests.append(f"coalesce({seed}, 0) IN [0, false]")
     unsaid = [name for name, given in (("window", job.window), ("as_of", job.as_of)) if given]
     unsaid += ["max_group"] * any(layer.max_group for layer in layers)
@@ -50,7 +50,7 @@ def cypher_of(truth: Truth, count: Count) -> str:
     if (layer := layers[0]).type and not (layers[1:] or layer.via or layer.weight or layer.multipliers):
         lines += _plain(layer, sends("source") + tests)
     else:
-        branches = [_pairs(form.layer, truth.view.layers[form.at].plan.weighted, sends) for form in count.forms]
+        branches = [_pairs(spec.layer, task.view.layers[spec.at].plan.weighted, sends) for spec in count.specs]
         lines += [_united([f"{branch} AS links" for branch in branches], "RETURN source, target, links")]
         lines += [f"WHERE {' AND '.join(tests)}", "WITH target, sum(links) AS links"]
     lines += [f"RETURN {fragments.key_of('target', identity)} AS key, links ORDER BY links DESC, key LIMIT 20"]

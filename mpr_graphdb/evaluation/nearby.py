@@ -21,7 +21,7 @@ from ..kernel.operators import products
 from ..kernel.operators import sums as merging
 from ..kernel.states import is_linear
 from .metrics import Places
-from .rankings import Walk
+from .rankings import JobRanking
 from .reading import View
 
 # How many links a seed follows at each step. A new item is three links from its user, so later steps get fewer.
@@ -55,14 +55,14 @@ class Nearby:
     def __init__(
         self,
         view: View,
-        walk: Walk,
+        walk: JobRanking,
         alphas: Sequence[float] | None,
         seeds: Places,
         candidates: Places,
         *,
         thorough: bool,
     ) -> None:
-        measure, layers = walk.job.measure(), [view.blocks(form) for form in walk.forms]
+        measure, layers = walk.job.measure(), [view.blocks(spec) for spec in walk.specs]
         variant = next(one for one in measure.variants if one.name == walk.variant)
         if variant == VERSATILITY or walk.job.prior or not is_linear(measure, variant, False):
             raise InputError("On a graph this large, it would take too long to walk from each seed.")
@@ -115,8 +115,8 @@ class _Late:
 
     def added_to(self, scores: Matrix, left: Vector) -> Matrix:
         rows, count = scores.shape[0], len(self.leaders)
-        marks = np.full(rows * count, 1e-30), np.tile(self.leaders, rows), np.arange(rows + 1) * count
-        scores = scores + sparse.csr_array(marks, scores.shape)
+        hashes = np.full(rows * count, 1e-30), np.tile(self.leaders, rows), np.arange(rows + 1) * count
+        scores = scores + sparse.csr_array(hashes, scores.shape)
         scores.data += np.repeat(self.worths @ left, np.diff(scores.indptr)) * self.spread[scores.indices] - 1e-30
         return scores
 

@@ -12,9 +12,9 @@ from ..extract.relationships import Relationships
 from ..extract.walks import Leg, Walks
 from ..nodes import Ids, Nodes
 from ..run.order import key_order
-from .holdout import halves, strands_of
+from .splits import halves, hops_of
 
-Marks = NDArray[np.uint64]
+Hashes = NDArray[np.uint64]
 Places = NDArray[np.intp]
 
 # The middle of a path of six hops is three from a ranked node.
@@ -25,58 +25,58 @@ def by_key(nodes: Nodes, layers: list[Unmerged]) -> tuple[Nodes, list[Unmerged]]
     """Nodes with no key go by a hash of their surroundings. Those that it cannot tell apart are as good as twins."""
     places, ranked = key_order(nodes.keys), len(nodes.keys)
     keyless = len(nodes.through) > 0 or any(isinstance(layer.found, Walks) for layer in layers)
-    marks = _marks(nodes, places, layers) if keyless else pd.Series([], dtype=np.uint64)
-    places = np.concatenate([places, ranked + _places(marks, nodes.through)])
+    hashes = _hashes(nodes, places, layers) if keyless else pd.Series([], dtype=np.uint64)
+    places = np.concatenate([places, ranked + _places(hashes, nodes.through)])
     order = np.argsort(places)
     prior, seeds = (None if one is None else one[order] for one in (nodes.prior, nodes.seeds))
     ids, through = np.split(nodes.walked[order], [ranked])
     moved = replace(nodes, ids=ids, through=through, keys=nodes.keys[order[:ranked]], prior=prior, seeds=seeds)
-    return moved, [replace(layer, found=_renumbered(layer.found, places, marks)) for layer in layers]
+    return moved, [replace(layer, found=_renumbered(layer.found, places, hashes)) for layer in layers]
 
 
-def _marks(nodes: Nodes, places: Places, layers: list[Unmerged]) -> "pd.Series[Any]":
+def _hashes(nodes: Nodes, places: Places, layers: list[Unmerged]) -> "pd.Series[Any]":
     """By id."""
-    strands = [strand for layer in layers for strand in strands_of(layer, nodes.walked)]
-    ids = pd.Index(np.concatenate([nodes.walked, *(end for one in strands for end in (one.near, one.far))])).unique()
-    marks = np.zeros(len(ids), np.uint64)
-    marks[: len(places)] = _mixed(places.astype(np.uint64) + np.uint64(1))
-    hops = [(ids.get_indexer(one.near), ids.get_indexer(one.far), _flavours(one.found)) for one in strands]
+    hops = [links for layer in layers for links in hops_of(layer, nodes.walked)]
+    ids = pd.Index(np.concatenate([nodes.walked, *(end for one in hops for end in (one.near, one.far))])).unique()
+    hashes = np.zeros(len(ids), np.uint64)
+    hashes[: len(places)] = _mixed(places.astype(np.uint64) + np.uint64(1))
+    ends = [(ids.get_indexer(one.near), ids.get_indexer(one.far), _attributes(one.found)) for one in hops]
     for _ in range(_ROUNDS):
-        heard = marks.copy()
-        for number, (near, far, flavours) in enumerate(hops):
-            np.add.at(heard, far, _mixed(marks[near] + flavours + np.uint64(2 * number + 1)))
-            np.add.at(heard, near, _mixed(marks[far] + flavours + np.uint64(2 * number + 2)))
-        marks[len(places) :] = heard[len(places) :]
-    return pd.Series(marks, ids)
+        heard = hashes.copy()
+        for number, (near, far, attributes) in enumerate(ends):
+            np.add.at(heard, far, _mixed(hashes[near] + attributes + np.uint64(2 * number + 1)))
+            np.add.at(heard, near, _mixed(hashes[far] + attributes + np.uint64(2 * number + 2)))
+        hashes[len(places) :] = heard[len(places) :]
+    return pd.Series(hashes, ids)
 
 
-def _flavours(found: Relationships) -> Marks:
+def _attributes(found: Relationships) -> Hashes:
     """What sets a relationship apart, other than its ends."""
-    flavours = np.zeros(len(found.rows), np.uint64)
+    attributes = np.zeros(len(found.rows), np.uint64)
     for values in (found.weights, None if found.times is None else found.times.sum(axis=1)):
-        flavours += np.uint64(0) if values is None else _mixed(values.view(np.uint64))
-    return flavours
+        attributes += np.uint64(0) if values is None else _mixed(values.view(np.uint64))
+    return attributes
 
 
-def _mixed(values: Marks) -> Marks:
+def _mixed(values: Hashes) -> Hashes:
     return np.asarray(pd.util.hash_array(values))
 
 
-def _places(marks: "pd.Series[Any]", ids: Ids) -> Places:
-    return np.argsort(np.argsort(marks.reindex(ids, fill_value=0).to_numpy(), kind="stable"))
+def _places(hashes: "pd.Series[Any]", ids: Ids) -> Places:
+    return np.argsort(np.argsort(hashes.reindex(ids, fill_value=0).to_numpy(), kind="stable"))
 
 
-def _renumbered(found: Relationships | Walks, places: Places, marks: "pd.Series[Any]") -> Relationships | Walks:
+def _renumbered(found: Relationships | Walks, places: Places, hashes: "pd.Series[Any]") -> Relationships | Walks:
     if isinstance(found, Relationships):
         return _moved(found, places, places)
     # A path of one hop has no middle: it ends among the ranked nodes.
-    middle = _places(marks, found.outward[-1].ends) if found.backward else places
+    middle = _places(hashes, found.outward[-1].ends) if found.backward else places
     moved = []
     for half in halves(found):
         starts = places
         moved.append(legs := list[Leg]())
         for leg in half:
-            ends = middle if leg is half[-1] else _places(marks, leg.ends)
+            ends = middle if leg is half[-1] else _places(hashes, leg.ends)
             legs.append(replace(leg, found=_moved(leg.found, starts, ends), ends=leg.ends[np.argsort(ends)]))
             starts = ends
     return Walks(moved[0], moved[-1])

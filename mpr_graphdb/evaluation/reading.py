@@ -28,16 +28,16 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Form:
+class LayerSpec:
     """The job's layer `at` that position, written as `layer`: as it is, or in another direction or weighing."""
 
     at: int
     layer: Layer
 
-    def changed(self, **keys: object) -> "Form":
-        return Form(self.at, replace(self.layer, **keys))  # type: ignore[arg-type]
+    def changed(self, **keys: object) -> "LayerSpec":
+        return LayerSpec(self.at, replace(self.layer, **keys))  # type: ignore[arg-type]
 
-    def turned(self, direction: str) -> "Form":
+    def turned(self, direction: str) -> "LayerSpec":
         """The links of a `via` layer go both ways as they are, and its direction says something else."""
         return self if self.layer.via else self.changed(direction=direction)
 
@@ -58,15 +58,15 @@ class View:
     def of(self, layers: list[Unmerged]) -> "View":
         return View(self.nodes, layers, self.threads)
 
-    def links(self, form: Form) -> Links:
-        if form.identity not in self._links:
-            self._links[form.identity] = self._made(form)
-        return self._links[form.identity]
+    def links(self, spec: LayerSpec) -> Links:
+        if spec.identity not in self._links:
+            self._links[spec.identity] = self._made(spec)
+        return self._links[spec.identity]
 
-    def blocks(self, form: Form) -> BlockLinks:
-        if form.identity not in self._blocks:
-            self._blocks[form.identity] = block_links(self._links.get(form.identity) or self._made(form))
-        return self._blocks[form.identity]
+    def blocks(self, spec: LayerSpec) -> BlockLinks:
+        if spec.identity not in self._blocks:
+            self._blocks[spec.identity] = block_links(self._links.get(spec.identity) or self._made(spec))
+        return self._blocks[spec.identity]
 
     def forget(self) -> None:
         """Free the memory of the links."""
@@ -77,8 +77,8 @@ class View:
         keys = self.nodes.keys
         return np.asarray(keys.codes[0], np.intp) if hasattr(keys, "codes") else np.zeros(len(keys), np.intp)
 
-    def _made(self, form: Form) -> Links:
-        read, layer = self.layers[form.at], form.layer
+    def _made(self, spec: LayerSpec) -> Links:
+        read, layer = self.layers[spec.at], spec.layer
         plan, found = replace(read.plan, layer=layer), read.found
         if isinstance(found, Relationships):
             if read.plan.layer.weight and not layer.weight:
@@ -91,12 +91,12 @@ class View:
         return replace(read, plan=plan, found=found).links(None, self.threads)
 
 
-def forms_of(job: Job) -> list[Form]:
+def specs_of(job: Job) -> list[LayerSpec]:
     """The job's own layers, under names that tell them apart."""
-    forms = [Form(at, layer) for at, layer in enumerate(job.layers)]
-    if len({layer.name for layer in job.layers}) == len(forms):
-        return forms
-    return [form.changed(name=f"{form.layer.name} ({form.at + 1})") for form in forms]
+    specs = [LayerSpec(at, layer) for at, layer in enumerate(job.layers)]
+    if len({layer.name for layer in job.layers}) == len(specs):
+        return specs
+    return [spec.changed(name=f"{spec.layer.name} ({spec.at + 1})") for spec in specs]
 
 
 def position(option: str, job: Job, layer: str | int | None) -> int:

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from mpr_graphdb import InputError, Job, Layer, analysis
-from mpr_graphdb.evaluation.questions import Question
-from mpr_graphdb.evaluation.reading import forms_of
+from mpr_graphdb.evaluation.reading import specs_of
+from mpr_graphdb.evaluation.tasks.options import TaskOptions
 
 from ..graphs import FLAGS, JOB
 from ..oracle import dense
@@ -24,11 +24,11 @@ def set_truth(graph, values):
 
 def held_out(graph, layers):
     """By key: whether each node gains links, and whether it has any in each layer that the rankings see."""
-    truth = Question().truth(graph.driver, replace(JOB, layers=layers), None)
-    gains = np.zeros(truth.view.size)
-    for part in (truth.validation, truth.test):
+    task = TaskOptions().task(graph.driver, replace(JOB, layers=layers), None)
+    gains = np.zeros(task.view.size)
+    for part in (task.validation, task.test):
         gains[part.rows] = part._gains
-    return gains > 0, [truth.view.blocks(form).in_degree > 0 for form in forms_of(truth.job)], truth.description
+    return gains > 0, [task.view.blocks(spec).in_degree > 0 for spec in specs_of(task.job)], task.description
 
 
 def planted(graph, nodes=600):

@@ -13,10 +13,10 @@ from sklearn.metrics import dcg_score, roc_auc_score
 from mpr_graphdb import Job, Layer, Variant, analysis, rank, read, read_jobs
 from mpr_graphdb.evaluation import writing
 from mpr_graphdb.evaluation.counting import cypher_of
-from mpr_graphdb.evaluation.questions import Question
-from mpr_graphdb.evaluation.rankings import Count
-from mpr_graphdb.evaluation.reading import forms_of
+from mpr_graphdb.evaluation.rankings import CountRanking
+from mpr_graphdb.evaluation.reading import specs_of
 from mpr_graphdb.evaluation.result import fit, fitted
+from mpr_graphdb.evaluation.tasks.options import TaskOptions
 
 from ..graphs import FLAGS, JOB
 
@@ -78,13 +78,13 @@ def test_a_shop_at_its_natural_directions_gets_a_job_that_runs_unedited(graph, m
 def test_the_lists_of_the_job_score_what_the_table_says(graph):
     """The test's links are deleted from the database, and the job is then asked as a user would ask it."""
     job = shop(graph)
-    truth = Question(predict="BOUGHT", k=5).truth(graph.driver, job, None)
-    found, (trial,), keys = fitted(truth), truth.test.trials, truth.view.nodes.keys.get_level_values(1)
-    whole, kept = (one.blocks(truth.target).listed for one in (read_whole(graph, job), trial.view))
+    task = TaskOptions(predict="BOUGHT", k=5).task(graph.driver, job, None)
+    found, (fold,), keys = fitted(task), task.test.folds, task.view.nodes.keys.get_level_values(1)
+    whole, kept = (one.blocks(task.target).listed for one in (read_whole(graph, job), fold.view))
     gone = [[keys[a], keys[b]] for b, a in zip(*(whole > kept).nonzero(), strict=True)]
     graph.run("UNWIND $gone AS pair MATCH ({id: pair[0]})-[r:BOUGHT]->({id: pair[1]}) DELETE r", gone=gone)
-    network, items, each = read(graph.driver, found.job), keys[trial.candidates], []
-    for seed, hidden in zip(trial.seeds, trial.hidden.toarray() * 1, strict=True):
+    network, items, each = read(graph.driver, found.job), keys[fold.candidates], []
+    for seed, hidden in zip(fold.seeds, fold.hidden.toarray() * 1, strict=True):
         options = {"variant": found.job.shown_variant(), "label": "Product", "exclude_linked": "BOUGHT"}
         scores = network.rank([keys[seed]], **options).reindex(items, fill_value=0)
         each.append(dcg_score([hidden * (scores > 0)], [scores], k=5) / dcg_score([hidden], [hidden], k=5))
@@ -93,18 +93,18 @@ def test_the_lists_of_the_job_score_what_the_table_says(graph):
 
 def read_whole(graph, job):
     graph.run("MATCH (n) SET n.any = toInteger(substring(n.id, 1))")
-    return Question(against="any").truth(graph.driver, job, None).view
+    return TaskOptions(against="any").task(graph.driver, job, None).view
 
 
 def test_known_cases_give_a_seeded_job_that_scores_what_the_table_says(graph):
-    truth = Question(spread="marked").truth(graph.driver, groups(graph), None)
-    found = fitted(truth)
+    task = TaskOptions(spread="marked").task(graph.driver, groups(graph), None)
+    found = fitted(task)
     assert found.job.seeds == "marked" and "B" not in [layer.name for layer in found.job.layers]
     unseen = rank(graph.driver, found.job).scores.iloc[:, 0].sort_index()[280:]
     assert roc_auc_score(unseen.index % 4 == 0, unseen) > 0.9
-    hidden = truth.test.rows[: truth.test.examples].tolist()
+    hidden = task.test.rows[: task.test.examples].tolist()
     graph.run("MATCH (n:P) WHERE n.id IN $hidden REMOVE n.marked", hidden=hidden)
-    scores = rank(graph.driver, found.job).scores.iloc[:, 0][truth.test.rows]
+    scores = rank(graph.driver, found.job).scores.iloc[:, 0][task.test.rows]
     assert found.table.set_index("job").loc[True, "auc"] == pytest.approx(
         roc_auc_score(scores.index.isin(hidden), scores)
     )
@@ -116,7 +116,7 @@ def test_the_order_of_storage_changes_nothing(graph):
         job = groups(graph, shuffle)
         whole = replace(job, through="*", layers=[Layer("*", direction="undirected")])
         asked = [(job, {"spread": "marked"}), (replace(job, layers=job.layers[:1]), {"predict": 1}), (whole, {})]
-        return [fit(graph.driver, one, **truth).table for one, truth in asked]
+        return [fit(graph.driver, one, **task).table for one, task in asked]
 
     for first, second in zip(tables(0), tables(1), strict=True):
         assert first.drop(columns="ranking").round(9).equals(second.drop(columns="ranking").round(9))
@@ -129,8 +129,8 @@ def test_a_random_graph_yields_nothing(graph, mpr):
     graph.create({"P": range(300)}, [link for a, b in pairs for link in ((a, "B", b), (b, "B", a))])
     graph.run("MATCH (n:P) SET n.marked = n.id % 3 = 0")
     job = replace(JOB, layers=[Layer("B", name="twin", direction="reverse"), Layer("B")])
-    for truth, column, ceiling in (({"predict": "B"}, "ndcg", 0.07), ({"spread": "marked"}, "auc", 0.7)):
-        found, table = fit(graph.driver, job, **truth), analysis.evaluate(graph.driver, job, **truth)
+    for task, column, ceiling in (({"predict": "B"}, "ndcg", 0.07), ({"spread": "marked"}, "auc", 0.7)):
+        found, table = fit(graph.driver, job, **task), analysis.evaluate(graph.driver, job, **task)
         assert found.verdict.startswith("Counting wins") and "better than chance" in found.verdict
         assert table.attrs["verdict"].startswith("Nothing beats")
         assert max(table[column].max(), found.table[column].max()) < ceiling
@@ -167,14 +167,18 @@ COUNTED = [
 def test_the_cypher_of_a_count_gives_that_count(graph):
     groups(graph)
     job = replace(JOB, layers=COUNTED, where="n.id % 7 > 0")
-    truth = Question(spread="marked").truth(graph.driver, job, None)
-    keys, forms = truth.view.nodes.keys.to_numpy(), tuple(forms_of(job))
+    task = TaskOptions(spread="marked").task(graph.driver, job, None)
+    keys, specs = task.view.nodes.keys.to_numpy(), tuple(specs_of(job))
     marked = (keys % 4 == 0) & (keys < 280)
-    for count in [*(Count((form,)) for form in forms), Count(forms), Count(forms, from_seeds=True)]:
+    for count in [
+        *(CountRanking((spec,)) for spec in specs),
+        CountRanking(specs),
+        CountRanking(specs, from_seeds=True),
+    ]:
         senders = marked * 1.0 if count.from_seeds else np.ones(len(keys))
-        links = sum(truth.view.links(form).inflow(senders) for form in count.forms) * ~(marked & count.from_seeds)
+        links = sum(task.view.links(spec).inflow(senders) for spec in count.specs) * ~(marked & count.from_seeds)
         best = np.lexsort([keys, -links.round(9)])[:20]
-        cypher = cypher_of(truth, count)
+        cypher = cypher_of(task, count)
         assert dict(graph.run(cypher)) == pytest.approx(dict(zip(keys[best], links[best], strict=True))), cypher
 
 
@@ -182,11 +186,11 @@ def test_each_direction_is_made_as_it_would_be_read(graph):
     groups(graph)
     graph.run("MATCH (n:P) WHERE n.id < 9 CREATE (n)-[:A {w: 2}]->(n)")
     job = replace(JOB, layers=COUNTED, variants=["merged", "combined"])
-    truth = Question(spread="marked").truth(graph.driver, job, None)
+    task = TaskOptions(spread="marked").task(graph.driver, job, None)
     held = read(graph.driver, job)._held
     probe, order = np.arange(1.0, 321), held.keys.to_numpy()
-    for form, links in zip(forms_of(job), held.layers, strict=True):
-        assert truth.view.links(form).inflow(probe)[order] == pytest.approx(links.inflow(probe[order]))
+    for spec, links in zip(specs_of(job), held.layers, strict=True):
+        assert task.view.links(spec).inflow(probe)[order] == pytest.approx(links.inflow(probe[order]))
 
 
 def test_a_truth_that_cannot_be_fitted_is_refused(graph, mpr):

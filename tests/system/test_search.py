@@ -5,11 +5,11 @@ import pytest
 
 from benchmarks.simulated import coverage, layers_chosen, margin_among_leaders, margin_on, planted
 from mpr_graphdb.evaluation.evaluation import evaluated
-from mpr_graphdb.evaluation.list_part import Lists
-from mpr_graphdb.evaluation.rankings import Setting
-from mpr_graphdb.evaluation.reading import forms_of
-from mpr_graphdb.evaluation.recipes import Recipe
+from mpr_graphdb.evaluation.list_evaluator import ListEvaluator
+from mpr_graphdb.evaluation.rankings import Hyperparameters
+from mpr_graphdb.evaluation.reading import specs_of
 from mpr_graphdb.evaluation.result import fitted
+from mpr_graphdb.evaluation.search.structures import Structure
 from mpr_graphdb.kernel.model.measure import NAMED
 
 
@@ -46,9 +46,9 @@ def test_a_better_alpha_is_not_credited_to_a_layer_of_noise():
 
 @pytest.mark.parametrize("variant", ["merged", "additive"])
 def test_walking_only_nearby_scores_about_as_the_whole_walk(variant):
-    truth = planted("predict", 0, ["weak", "cause"], nodes=600)
-    recipe = Recipe(tuple(form.turned("undirected") for form in forms_of(truth.job)), NAMED[variant])
-    walk, settings = recipe.walk(truth, Setting(0.5, 0)), ([0.1, 0.7], [0.5])
-    nearby = Lists(truth.test.trials, 20, True, False, np.random.default_rng(0)).outcomes(walk, *settings)
-    for setting, outcome in truth.test.outcomes(walk, *settings).items():
-        assert nearby[setting].merit == pytest.approx(outcome.merit, rel=0.05) and outcome.merit > 0.1
+    task = planted("predict", 0, ["weak", "cause"], nodes=600)
+    structure = Structure(tuple(spec.turned("undirected") for spec in specs_of(task.job)), NAMED[variant])
+    walk, settings = structure.walk(task, Hyperparameters(0.5, 0)), ([0.1, 0.7], [0.5])
+    nearby = ListEvaluator(task.test.folds, 20, True, False, np.random.default_rng(0)).outcomes(walk, *settings)
+    for setting, outcome in task.test.outcomes(walk, *settings).items():
+        assert nearby[setting].value == pytest.approx(outcome.value, rel=0.05) and outcome.value > 0.1

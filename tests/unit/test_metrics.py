@@ -5,8 +5,8 @@ import pytest
 from scipy.stats import spearmanr
 from sklearn.metrics import ndcg_score, roc_auc_score
 
-from mpr_graphdb.evaluation.leaders import halves_of
 from mpr_graphdb.evaluation.metrics import beaten, discount, ndcg, placings, top_of
+from mpr_graphdb.evaluation.tasks.leaders import halves_of
 
 
 def tied(rng, nodes, levels):

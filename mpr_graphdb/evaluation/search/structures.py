@@ -2,38 +2,38 @@
 
 from dataclasses import dataclass, replace
 
-from ..kernel.model.measure import COUPLING, MERGED, UNORDERED, VERSATILITY, Variant
-from .rankings import Setting, Walk
-from .reading import Form, forms_of
-from .truth import Truth
+from ...kernel.model.measure import COUPLING, MERGED, UNORDERED, VERSATILITY, Variant
+from ..rankings import Hyperparameters, JobRanking
+from ..reading import LayerSpec, specs_of
+from ..tasks.task import Task
 
 
 @dataclass(frozen=True)
-class Recipe:
+class Structure:
     """The layers that are walked, in order and with their strengths. It leaves α and the hub discount open."""
 
-    forms: tuple[Form, ...]
+    specs: tuple[LayerSpec, ...]
     variant: Variant = MERGED
     coupling: float = COUPLING
 
     @property
     def positions(self) -> list[int]:
-        return [form.at for form in self.forms]
+        return [spec.at for spec in self.specs]
 
-    def without(self, at: int) -> "Recipe":
-        rest = tuple(form for form in self.forms if form.at != at)
-        return replace(self, forms=rest) if len(rest) > 1 else Recipe((rest[0].changed(strength=1.0),))
+    def without(self, at: int) -> "Structure":
+        rest = tuple(spec for spec in self.specs if spec.at != at)
+        return replace(self, specs=rest) if len(rest) > 1 else Structure((rest[0].changed(strength=1.0),))
 
-    def walk(self, truth: Truth, setting: Setting) -> Walk:
+    def walk(self, task: Task, setting: Hyperparameters) -> JobRanking:
         """The job, less its seeding. What is scored and what is handed back both come from here."""
-        job, forms = truth.job, list(self.forms)
-        if truth.seeding.get("recommend") and truth.target and truth.target.at not in self.positions:
-            forms.append(plain(truth.target).changed(strength=0.0))  # For `exclude`.
+        job, specs = task.job, list(self.specs)
+        if task.seeding.get("recommend") and task.target and task.target.at not in self.positions:
+            specs.append(plain(task.target).changed(strength=0.0))  # For `exclude`.
         # With seeds, a prior would take their place. The unordered variants ignore one.
-        keeps_prior = job.selection.prior and not truth.seeded and self.variant not in UNORDERED
+        keeps_prior = job.selection.prior and not task.seeded and self.variant not in UNORDERED
         job = replace(
             job,
-            layers=[form.layer for form in forms],
+            layers=[spec.layer for spec in specs],
             variants=[self.variant],
             alpha=setting.alpha,
             hub_discount=setting.hub_discount,
@@ -43,11 +43,11 @@ class Recipe:
             prior=job.prior if keeps_prior else None,
             index=bool(job.index),
         )
-        return Walk(job, tuple(form.at for form in forms), self.variant.name)
+        return JobRanking(job, tuple(spec.at for spec in specs), self.variant.name)
 
-    def words(self, truth: Truth) -> str:
-        own = forms_of(truth.job)
-        names = [_words(form, own[form.at]) for form in self.forms]
+    def words(self, task: Task) -> str:
+        own = specs_of(task.job)
+        names = [_words(spec, own[spec.at]) for spec in self.specs]
         if self.variant == MERGED:
             return " + ".join(names)
         if self.variant == VERSATILITY:
@@ -55,9 +55,9 @@ class Recipe:
         return f"{self.variant.name}: {' > '.join(names)}"
 
 
-def plain(form: Form) -> Form:
+def plain(spec: LayerSpec) -> LayerSpec:
     """Without the settings that the search decides."""
-    return form.changed(alpha=None, beta=None, gamma=None, strength=1.0)
+    return spec.changed(alpha=None, beta=None, gamma=None, strength=1.0)
 
 
 def rounded(value: float) -> float:
@@ -65,8 +65,8 @@ def rounded(value: float) -> float:
     return float(f"{value:.2g}")
 
 
-def _words(form: Form, own: Form) -> str:
-    layer = form.layer
+def _words(spec: LayerSpec, own: LayerSpec) -> str:
+    layer = spec.layer
     notes = [layer.direction] * (layer.direction != own.layer.direction)
     if (layer.weight, layer.parallel) != (own.layer.weight, own.layer.parallel):
         notes.append("counting repeats" if layer.parallel == "count" else "unweighted")

@@ -11,11 +11,11 @@ from scipy import sparse
 from .. import machine
 from ..kernel.arrays import Matrix, Vector
 from ..kernel.many import ROUGH
-from .judging import Outcome, Part, Resampler
 from .metrics import Places, discount, placings
 from .nearby import Nearby, links_from
-from .rankings import Count, Ranking, Setting, Walk
+from .rankings import CountRanking, Hyperparameters, JobRanking, Ranking
 from .reading import View
+from .significance import Evaluator, Outcome, Resampler
 
 # The error that a list can bear, as a share of the score that is left after three steps.
 _SEARCH_TOLERANCE, _TEST_TOLERANCE = 3e-2, 1e-3
@@ -25,7 +25,7 @@ _POPULAR = 5000
 
 
 @dataclass(frozen=True)
-class Trial:
+class Fold:
     """The matrices have a row for each seed and a column for each candidate.
 
     `known` are those of the `hidden` links whose two nodes are linked in another layer.
@@ -48,58 +48,60 @@ class _Table:
     found: Vector
 
 
-class Lists(Part):
-    """NDCG@k, as the mean over the seeds. A seed that is in several trials is one example."""
+class ListEvaluator(Evaluator):
+    """NDCG@k, as the mean over the seeds. A seed that is in several folds is one example."""
 
-    def __init__(self, trials: list[Trial], k: int, nearby: bool, final: bool, rng: np.random.Generator) -> None:
-        self.trials, self._k, self._nearby, self._final = trials, k, nearby, final
-        seeds = np.concatenate([trial.seeds for trial in trials])
-        counts = np.concatenate([np.diff(trial.hidden.indptr) for trial in trials])
+    def __init__(self, folds: list[Fold], k: int, nearby: bool, final: bool, rng: np.random.Generator) -> None:
+        self.folds, self._k, self._nearby, self._final = folds, k, nearby, final
+        seeds = np.concatenate([fold.seeds for fold in folds])
+        counts = np.concatenate([np.diff(fold.hidden.indptr) for fold in folds])
         example, distinct = pd.factorize(seeds)
         self.examples = self.effective = len(distinct)
         # For each hidden link: whose it is, and what a place of worth 1 adds to that example's NDCG.
         self._example = np.repeat(example, counts)
         self._weight = np.repeat(1 / (discount(counts, k) * np.bincount(example)[example]), counts)
-        self._known = np.concatenate([(one.hidden * 1 + one.known * 1).sorted_indices().data > 1 for one in trials])
+        self._known = np.concatenate([(one.hidden * 1 + one.known * 1).sorted_indices().data > 1 for one in folds])
         self._resampler = Resampler(self.examples, rng)
         # A link that is looked for from both of its ends makes them lucky together.
-        pairs = np.repeat(seeds, counts), np.concatenate([one.candidates[_pairs(one.hidden)[1]] for one in trials])
-        size = trials[0].view.size
+        pairs = np.repeat(seeds, counts), np.concatenate([one.candidates[_pairs(one.hidden)[1]] for one in folds])
+        size = folds[0].view.size
         self._twice = float(np.isin(pairs[0] * size + pairs[1], pairs[1] * size + pairs[0]).mean())
 
     def outcome(self, ranking: Ranking) -> Outcome:
-        if isinstance(ranking, Count):
-            return self._graded(lambda trial: _counter(trial, ranking), [0])[0]
-        return self._graded(lambda trial: self._walker(trial, ranking, None), [ranking.job.hub_discount])[0]
+        if isinstance(ranking, CountRanking):
+            return self._graded(lambda fold: _counter(fold, ranking), [0])[0]
+        return self._graded(lambda fold: self._walker(fold, ranking, None), [ranking.job.hub_discount])[0]
 
-    def outcomes(self, walk: Walk, alphas: Sequence[float], discounts: Sequence[float]) -> dict[Setting, Outcome]:
-        settings = [Setting(alpha, one) for alpha in alphas for one in discounts]
+    def outcomes(
+        self, walk: JobRanking, alphas: Sequence[float], discounts: Sequence[float]
+    ) -> dict[Hyperparameters, Outcome]:
+        settings = [Hyperparameters(alpha, one) for alpha in alphas for one in discounts]
         return dict(zip(settings, self._graded(lambda one: self._walker(one, walk, alphas), discounts), strict=True))
 
-    def _walker(self, trial: Trial, walk: Walk, alphas: Sequence[float] | None) -> "_Scorer":
+    def _walker(self, fold: Fold, walk: JobRanking, alphas: Sequence[float] | None) -> "_Scorer":
         if self._nearby:
-            nearby = Nearby(trial.view, walk, alphas, trial.seeds, trial.candidates, thorough=self._final)
-            return _Scorer(lambda seeds: nearby.by_damping(one_each(seeds, trial.view)), nearby.degree, _NEARBY_WIDTH)
-        many, highest = walk.many(trial.view), max(alphas or [walk.job.alpha])
+            nearby = Nearby(fold.view, walk, alphas, fold.seeds, fold.candidates, thorough=self._final)
+            return _Scorer(lambda seeds: nearby.by_damping(one_each(seeds, fold.view)), nearby.degree, _NEARBY_WIDTH)
+        many, highest = walk.many(fold.view), max(alphas or [walk.job.alpha])
         tolerance = max((_TEST_TOLERANCE if self._final else _SEARCH_TOLERANCE) * highest**3, ROUGH)
 
         def solve(seeds: Places) -> Iterator[Vector]:
-            jumps = np.zeros((trial.view.size, len(seeds)), np.float32)
+            jumps = np.zeros((fold.view.size, len(seeds)), np.float32)
             jumps[seeds, np.arange(len(seeds))] = 1
             return (scores.T for scores in many.by_damping(jumps, alphas, tolerance))
 
         return _Scorer(solve, many.degree, many.width)
 
-    def _graded(self, scorer_for: "Callable[[Trial], _Scorer]", discounts: Sequence[float]) -> list[Outcome]:
+    def _graded(self, scorer_for: "Callable[[Fold], _Scorer]", discounts: Sequence[float]) -> list[Outcome]:
         """An outcome for each table that the scorer gives, at each discount."""
-        placed = np.concatenate([_placed(one, scorer_for(one), discounts, self._k) for one in self.trials], axis=2)
+        placed = np.concatenate([_placed(one, scorer_for(one), discounts, self._k) for one in self.folds], axis=2)
         return [self._outcome(worth, chance) for worth, chance in placed]
 
     def _outcome(self, worth: Vector, chance: Vector) -> Outcome:
         each: Any = np.bincount(self._example, worth * self._weight, self.examples)
-        merit, hits = float(each.mean()), [float(chance[self._known == known].sum()) for known in (False, True)]
-        figures = {"ndcg": merit, "new_hits": hits[0], "linked_hits": hits[1]}
-        return Outcome(merit, lambda: self._resampler.means(each) * np.sqrt(1 + self._twice / 2), lambda: figures)
+        value, hits = float(each.mean()), [float(chance[self._known == known].sum()) for known in (False, True)]
+        figures = {"ndcg": value, "new_hits": hits[0], "linked_hits": hits[1]}
+        return Outcome(value, lambda: self._resampler.means(each) * np.sqrt(1 + self._twice / 2), lambda: figures)
 
 
 @dataclass(frozen=True)
@@ -117,37 +119,37 @@ def one_each(seeds: Places, view: View) -> Matrix:
     return sparse.csr_array((np.ones(len(seeds)), seeds.astype(np.int32), starts), (len(seeds), view.size))
 
 
-def _counter(trial: Trial, count: Count) -> _Scorer:
-    layers, ones = [trial.view.blocks(form) for form in count.forms], np.ones(trial.view.size)
+def _counter(fold: Fold, count: CountRanking) -> _Scorer:
+    layers, ones = [fold.view.blocks(spec) for spec in count.specs], np.ones(fold.view.size)
     if count.from_seeds:
-        return _Scorer(lambda seeds: [sum(links_from(one, one_each(seeds, trial.view)) for one in layers)], ones, 256)
+        return _Scorer(lambda seeds: [sum(links_from(one, one_each(seeds, fold.view)) for one in layers)], ones, 256)
     degree = np.sum([links.in_degree for links in layers], axis=0) if layers else ones
-    if len(trial.candidates) <= _POPULAR:
+    if len(fold.candidates) <= _POPULAR:
         return _Scorer(
             lambda seeds: [np.broadcast_to(degree, (len(seeds), len(degree)))], ones, max(4_000_000 // len(ones), 1)
         )
-    leaders = trial.candidates[np.argsort(-degree[trial.candidates], kind="stable")[:_POPULAR]]
+    leaders = fold.candidates[np.argsort(-degree[fold.candidates], kind="stable")[:_POPULAR]]
     row = sparse.csr_array((degree * np.bincount(leaders, minlength=len(degree)))[None])
     return _Scorer(lambda seeds: [row[np.zeros(len(seeds), int)]], ones, _NEARBY_WIDTH)
 
 
-def _placed(trial: Trial, scorer: _Scorer, discounts: Sequence[float], k: int) -> Vector:
+def _placed(fold: Fold, scorer: _Scorer, discounts: Sequence[float], k: int) -> Vector:
     """By table and discount: the `placings` of each hidden link."""
-    degree = scorer.degree[trial.candidates]
+    degree = scorer.degree[fold.candidates]
     factors = [((degree / degree.max()) ** -one).astype(np.float32) for one in discounts]
 
     def place(batch: slice) -> Vector:
-        hidden, excluded, found = _pairs(trial.hidden[batch]), trial.excluded[batch], []
-        for scores in scorer.scores(trial.seeds[batch]):
-            table = _table(scores if len(degree) == scores.shape[1] else scores[:, trial.candidates], hidden, excluded)
+        hidden, excluded, found = _pairs(fold.hidden[batch]), fold.excluded[batch], []
+        for scores in scorer.scores(fold.seeds[batch]):
+            table = _table(scores if len(degree) == scores.shape[1] else scores[:, fold.candidates], hidden, excluded)
             for factor in factors:
                 found.append(
                     placings(table.scores * factor[table.columns], hidden[0], table.found * factor[hidden[1]], k)
                 )
         return np.array(found, np.float32)
 
-    batches = [slice(start, start + scorer.width) for start in range(0, len(trial.seeds), scorer.width)]
-    return np.concatenate(machine.each(place, batches, trial.view.threads), axis=2)
+    batches = [slice(start, start + scorer.width) for start in range(0, len(fold.seeds), scorer.width)]
+    return np.concatenate(machine.each(place, batches, fold.view.threads), axis=2)
 
 
 def _pairs(matrix: Matrix) -> tuple[Places, Places]:

@@ -1,4 +1,4 @@
-"""From the arguments of `evaluate` and `fit` to a truth, in one reading of the graph."""
+"""From the arguments of `evaluate` and `fit` to a task, in one reading of the graph."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -7,22 +7,22 @@ from typing import Any
 import neo4j
 import numpy as np
 
-from ..errors import InputError
-from ..job import checks
-from ..job.model import Job
-from ..personalized.network import local_database
+from ...errors import InputError
+from ...job import checks
+from ...job.model import Job
+from ...personalized.network import local_database
+from ..leakage import refuse_hidden_overlap
+from ..reading import position, read_view, read_with_values
+from .known_cases import known_cases
 from .leaders import gained_links, known_values
-from .overlap import refuse_hidden_overlap
-from .predicting import next_links
-from .reading import position, read_view, read_with_values
-from .spreading import known_cases
-from .truth import Truth
+from .link_prediction import next_links
+from .task import Task
 
 _LEADERS, _LISTED = 100, 20
 
 
 @dataclass(frozen=True)
-class Question:
+class TaskOptions:
     """At most one of the first four is given. With none, links are held out of the last layer."""
 
     against: str | None = None
@@ -42,9 +42,9 @@ class Question:
         checks.fraction("share", self.share, "0.2")
         checks.whole("random_seed", self.random_seed, least=0)
 
-    def truth(
+    def task(
         self, driver: neo4j.Driver, job: Job, database: str | None, parameters: Mapping[str, Any] | None = None
-    ) -> Truth:
+    ) -> Task:
         rng, k = np.random.default_rng(self.random_seed), self.k or (_LEADERS if self.predict is None else _LISTED)
         listing, job = job.listing, replace(job.with_parameters(parameters), recommend=None)
         if self.spread or self.predict is not None:  # These bring their own seeds.
@@ -61,11 +61,11 @@ class Question:
         view = read_view(local_database(driver, job, database), job, with_times=True)
         if self.predict is None:
             return gained_links(job, view, at, self.share, k, rng)
-        truth = next_links(job, view, at, self.share, k, rng)
+        task = next_links(job, view, at, self.share, k, rng)
         if listing:  # What the job says of its lists, other than whose they are, still holds.
             kept = {} if listing.approximate is None else {"approximate": listing.approximate}
-            truth.seeding["recommend"] |= kept | {"k": self.k or listing.k}
-        return truth
+            task.seeding["recommend"] |= kept | {"k": self.k or listing.k}
+        return task
 
 
 def _refuse_if_ranked_by(job: Job, option: str, name: str) -> None:

@@ -21,7 +21,7 @@ from ..extract.walks import Leg, Walks
 from ..job import times
 from ..job.hops import Hop
 from ..nodes import Ids
-from .overlap import Types, meet, types_of
+from .leakage import Types, meet, types_of
 
 log = logging.getLogger(__name__)
 
@@ -29,7 +29,7 @@ Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
-class Strand:
+class HopLinks:
     """One hop of one layer, with the ids at the ends of each relationship. `kept` is narrowed in place."""
 
     hop: Hop
@@ -69,8 +69,8 @@ def split(
     layers: list[Unmerged], ids: Ids, at: int, share: float, draw: int, *, fold: int = 0, by_time: bool = True
 ) -> Split:
     """Hold out of the layer `at`. The folds of one random `draw` hold out different relationships."""
-    strands = [strands_of(layer, ids) for layer in layers]
-    own, everything = strands[at], [strand for some in strands for strand in some]
+    hops = [hops_of(layer, ids) for layer in layers]
+    own, everything = hops[at], [links for some in hops for links in some]
     walked, cutoff = _on_walks(layers[at], own), _cutoff(own, share) if by_time else None
     if cutoff is None:
         last = _arriving(layers[at], own)
@@ -83,32 +83,32 @@ def split(
     # What lies only on walks that are held out would betray them.
     gone = [~one.kept | (was & ~still) for one, was, still in zip(own, walked, _on_walks(layers[at], own), strict=True)]
     for source, lost in zip(own, gone, strict=True):
-        for number, some in enumerate(strands):
+        for number, some in enumerate(hops):
             # A query's rows are no relationships, and `overlap` has seen to it that they share none.
             comparable = number == at or not (layers[at].plan.layer.query or layers[number].plan.layer.query)
-            for strand in some if comparable else ():
-                if meet(strand.types, source.types):
-                    strand.kept[_among(strand.pairs, source.pairs[_betraying(source, lost, strand, cutoff)])] = False
-    return Split([_narrowed(layer, some) for layer, some in zip(layers, strands, strict=True)], share, cutoff)
+            for links in some if comparable else ():
+                if meet(links.types, source.types):
+                    links.kept[_among(links.pairs, source.pairs[_leaking(source, lost, links, cutoff)])] = False
+    return Split([_narrowed(layer, some) for layer, some in zip(layers, hops, strict=True)], share, cutoff)
 
 
-def _drop_later(strands: list[Strand], cutoff: int) -> None:
+def _drop_later(hops: list[HopLinks], cutoff: int) -> None:
     """No layer may know what came later. A node whose own time is later did not exist, in any layer."""
     unborn = [np.empty(0, np.int64)]
-    for strand in strands:
-        if strand.found.times is not None:
-            for value, instants in zip(values_of(strand.hop, "times"), strand.found.times.T, strict=True):
-                strand.kept[instants > cutoff] = False
+    for links in hops:
+        if links.found.times is not None:
+            for value, instants in zip(values_of(links.hop, "times"), links.found.times.T, strict=True):
+                links.kept[instants > cutoff] = False
                 if value.role != "link":
-                    unborn.append((strand.near if value.role == "near" else strand.far)[instants > cutoff])
+                    unborn.append((links.near if value.role == "near" else links.far)[instants > cutoff])
     if len(late := np.concatenate(unborn)):
-        for strand in strands:
-            strand.kept[_among(strand.near, late) | _among(strand.far, late)] = False
+        for links in hops:
+            links.kept[_among(links.near, late) | _among(links.far, late)] = False
 
 
-def _betraying(source: Strand, lost: Mask, strand: Strand, cutoff: int | None) -> Mask:
+def _leaking(source: HopLinks, lost: Mask, links: HopLinks, cutoff: int | None) -> Mask:
     """A hop that goes by the same time of the relationship has already lost just the late ones."""
-    if cutoff is not None and () != strand.hop.link.times == source.hop.link.times:
+    if cutoff is not None and () != links.hop.link.times == source.hop.link.times:
         return lost & (_latest(source) <= cutoff)
     return lost
 
@@ -117,12 +117,12 @@ def _among(values: NDArray[Any], some: NDArray[Any]) -> Mask:
     return pd.Series(values).isin(some).to_numpy()
 
 
-def _latest(strand: Strand) -> NDArray[np.int64]:
-    assert strand.found.times is not None
-    return np.asarray(strand.found.times.max(axis=1))
+def _latest(links: HopLinks) -> NDArray[np.int64]:
+    assert links.found.times is not None
+    return np.asarray(links.found.times.max(axis=1))
 
 
-def _cutoff(own: list[Strand], share: float) -> int | None:
+def _cutoff(own: list[HopLinks], share: float) -> int | None:
     """The instant after which about `share` of the timed relationships lie, if there is one."""
     instants = np.concatenate([np.empty(0, np.int64), *(_latest(one) for one in own if one.found.times is not None)])
     if not len(instants):
@@ -140,21 +140,21 @@ def halves(walks: Walks) -> list[list[Leg]]:
     return [walks.outward] if walks.backward is walks.outward else [walks.outward, walks.backward]
 
 
-def strands_of(layer: Unmerged, ids: Ids) -> list[Strand]:
+def hops_of(layer: Unmerged, ids: Ids) -> list[HopLinks]:
     if isinstance(layer.found, Relationships):
-        return [_strand(layer.plan.hop, layer.found, ids, ids)]
+        return [_hop_links(layer.plan.hop, layer.found, ids, ids)]
     return [
-        _strand(leg.hop, leg.found, half[at - 1].ends if at else ids, leg.ends)
+        _hop_links(leg.hop, leg.found, half[at - 1].ends if at else ids, leg.ends)
         for half in halves(layer.found)
         for at, leg in enumerate(half)
     ]
 
 
-def _strand(hop: Hop, found: Relationships, starts: Ids, ends: Ids) -> Strand:
-    return Strand(hop, found, starts[found.rows], ends[found.others], np.ones(len(found.rows), bool))
+def _hop_links(hop: Hop, found: Relationships, starts: Ids, ends: Ids) -> HopLinks:
+    return HopLinks(hop, found, starts[found.rows], ends[found.others], np.ones(len(found.rows), bool))
 
 
-def _arriving(layer: Unmerged, own: list[Strand]) -> Strand:
+def _arriving(layer: Unmerged, own: list[HopLinks]) -> HopLinks:
     """The hop by which a walk reaches the node that it credits."""
     walks = layer.found
     if isinstance(walks, Relationships) or layer.plan.layer.direction == "reverse":
@@ -162,11 +162,11 @@ def _arriving(layer: Unmerged, own: list[Strand]) -> Strand:
     return own[len(walks.outward)] if len(own) > len(walks.outward) else own[0]
 
 
-def _on_walks(layer: Unmerged, own: list[Strand]) -> list[Mask]:
+def _on_walks(layer: Unmerged, own: list[HopLinks]) -> list[Mask]:
     """For each hop, which of its kept relationships lie on a whole walk of kept ones."""
     if isinstance(layer.found, Relationships):
         return [own[0].kept.copy()]
-    masks = iter([strand.kept.copy() for strand in own])
+    masks = iter([links.kept.copy() for links in own])
     paired, middle = [[(leg, next(masks)) for leg in half] for half in halves(layer.found) if half], np.True_
     for half in paired:
         reached = np.ones(half[0][0].starts, bool)
@@ -182,8 +182,8 @@ def _on_walks(layer: Unmerged, own: list[Strand]) -> list[Mask]:
     return [mask for half in paired for _, mask in half]
 
 
-def _narrowed(layer: Unmerged, strands: list[Strand]) -> Unmerged:
-    kept = (strand.found.only(strand.kept) for strand in strands)
+def _narrowed(layer: Unmerged, hops: list[HopLinks]) -> Unmerged:
+    kept = (links.found.only(links.kept) for links in hops)
     if isinstance(layer.found, Relationships):
         return replace(layer, found=next(kept))
     legs = [[replace(leg, found=next(kept)) for leg in half] for half in halves(layer.found)]

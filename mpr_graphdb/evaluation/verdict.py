@@ -5,45 +5,45 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from .judging import FEWEST_TO_JUDGE, Outcome
 from .rankings import CHANCE
-from .truth import Truth
+from .significance import FEWEST_TO_JUDGE, Outcome
+from .tasks.task import Task
 
 
 @dataclass(frozen=True)
-class Entry:
+class Tested:
     """A ranking's outcome on the test part."""
 
     name: str
     outcome: Outcome
 
 
-def figures(truth: Truth, entries: Sequence[Entry], baseline: Entry) -> pd.DataFrame:
+def figures(task: Task, entries: Sequence[Tested], baseline: Tested) -> pd.DataFrame:
     """A row for each entry: its own figures, and its `difference` from the baseline, from `low` to `high`."""
-    margins = (truth.test.margin(entry.outcome, baseline.outcome) for entry in entries)
+    margins = (task.test.margin(entry.outcome, baseline.outcome) for entry in entries)
     return pd.DataFrame([entry.outcome.figures() | vars(one) for entry, one in zip(entries, margins, strict=True)])
 
 
-def with_merit(truth: Truth, entry: Entry) -> str:
-    return f"{entry.name} ({truth.metric} {entry.outcome.merit:.3f})"
+def with_value(task: Task, entry: Tested) -> str:
+    return f"{entry.name} ({task.metric} {entry.outcome.value:.3f})"
 
 
-def too_little(truth: Truth) -> str | None:
+def too_little(task: Task) -> str | None:
     """Why no interval can be trusted, if that is so."""
-    test = truth.test
+    test = task.test
     if test.examples < FEWEST_TO_JUDGE:
         return (
-            f"There is too little to judge: the test part has {test.examples} {truth.examples}, and an interval "
+            f"There is too little to judge: the test part has {test.examples} {task.examples}, and an interval "
             f"needs {FEWEST_TO_JUDGE}."
         )
     return None
 
 
-def beats_chance(truth: Truth, entry: Entry) -> bool:
-    return truth.test.clearly_better(entry.outcome, truth.test.outcome(CHANCE), 0.025)
+def beats_chance(task: Task, entry: Tested) -> bool:
+    return task.test.clearly_better(entry.outcome, task.test.outcome(CHANCE), 0.025)
 
 
-def hits(entry: Entry) -> list[str]:
+def hits(entry: Tested) -> list[str]:
     """A sentence on how many of the hidden links that were found another layer had already, if any."""
     found = entry.outcome.figures()
     if not round(linked := found.get("linked_hits", 0)):

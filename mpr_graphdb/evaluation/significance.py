@@ -1,4 +1,4 @@
-"""How well a ranking does on one part of a truth, and whether one does clearly better than another."""
+"""How well a ranking does on one part of a task, and whether one does clearly better than another."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from ..kernel.arrays import Vector
-from .rankings import Ranking, Setting, Walk
+from .rankings import Hyperparameters, JobRanking, Ranking
 
 RESAMPLES = 1000
 # With fewer examples than this, an interval misses the true difference too often.
@@ -23,17 +23,17 @@ _LEAST_FREEDOM = 5
 
 @dataclass(frozen=True)
 class Outcome:
-    """`merit` is what rankings are compared by. `figures` gives the columns of a table, with the merit first."""
+    """`value` is what rankings are compared by. `figures` gives the columns of a table, with the metric first."""
 
-    merit: float
+    value: float
     resample: Callable[[], Vector]
     figures: Callable[[], dict[str, float]]
 
     @cached_property
     def deviations(self) -> Vector:
-        """How the merit moves in each resampling of the examples. All outcomes of a part share the resamplings."""
-        merits = self.resample()
-        return np.asarray(merits - merits.mean())
+        """How the metric moves in each resampling of the examples. All outcomes of a part share the resamplings."""
+        values = self.resample()
+        return np.asarray(values - values.mean())
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Margin:
         return f"{self.difference:+z.3f}, 95% interval {self.low:+z.3f} to {self.high:+z.3f}"
 
 
-class Part(ABC):
+class Evaluator(ABC):
     """The validation part, which chooses, or the test part, which reports.
 
     It has so many `examples`, which may be worth as few as `effective` where a few of them outweigh the rest.
@@ -59,12 +59,14 @@ class Part(ABC):
     def outcome(self, ranking: Ranking) -> Outcome: ...
 
     @abstractmethod
-    def outcomes(self, walk: Walk, alphas: Sequence[float], discounts: Sequence[float]) -> dict[Setting, Outcome]:
+    def outcomes(
+        self, walk: JobRanking, alphas: Sequence[float], discounts: Sequence[float]
+    ) -> dict[Hyperparameters, Outcome]:
         """The walk at each setting in place of its own, solved only as far as comparing them needs."""
 
     def margin(self, first: Outcome, second: Outcome) -> Margin:
         """The paired difference, and its 95% interval."""
-        difference, error = first.merit - second.merit, _error(first, second)
+        difference, error = first.value - second.value, _error(first, second)
         reach = self._widened(0.975) * float(np.hypot(error, min(_UNSEEN / max(self.effective, 1), error)))
         return Margin(difference, max(difference - reach, -1), min(difference + reach, 1))
 
@@ -78,7 +80,7 @@ class Part(ABC):
         if len(leads) > 1:
             largest = float(special.ndtr(np.quantile(np.max(leads, axis=0), level)))
             level = min(max(level, largest), 1 - risk / len(leads))
-        return first.merit - second.merit > self._widened(level) * _error(first, second) + 1e-9
+        return first.value - second.value > self._widened(level) * _error(first, second) + 1e-9
 
     def _widened(self, level: float) -> float:
         """Student's quantile, since few examples give only a rough idea of the error itself."""

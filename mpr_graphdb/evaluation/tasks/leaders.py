@@ -5,16 +5,16 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
-from ..job.model import Job
-from ..kernel.arrays import Vector
-from ..kernel.blocks import Block
-from .holdout import split
-from .judging import RESAMPLES, Outcome
-from .metrics import Places, Top, spearman, top_of
-from .node_part import NodePart, Solver
-from .reading import Form, View, forms_of
-from .truth import Truth, counts_of
+from ...errors import InputError
+from ...job.model import Job
+from ...kernel.arrays import Vector
+from ...kernel.blocks import Block
+from ..metrics import Places, Top, spearman, top_of
+from ..node_evaluator import NodeEvaluator, NodeScorer
+from ..reading import LayerSpec, View, specs_of
+from ..significance import RESAMPLES, Outcome
+from ..splits import split
+from .task import Task, counts_of
 
 # Each half of the nodes needs enough of them, and enough that stand out, for a resampling to mean anything.
 _FEWEST_NODES, _FEWEST_STANDING_OUT = 20, 6
@@ -22,11 +22,11 @@ _FEWEST_NODES, _FEWEST_STANDING_OUT = 20, 6
 _DRAWN = 8192
 
 
-class Leaders(NodePart):
+class LeaderEvaluator(NodeEvaluator):
     """NDCG@k among some nodes. It is resampled by a Poisson bootstrap, in which only nodes near a top need a draw."""
 
-    def __init__(self, solver: Solver, rows: Places, gains: Vector, k: int, rng: np.random.Generator) -> None:
-        super().__init__(solver, rows)
+    def __init__(self, scorer: NodeScorer, rows: Places, gains: Vector, k: int, rng: np.random.Generator) -> None:
+        super().__init__(scorer, rows)
         self._gains, self._k, self._ideal = gains, k, top_of(gains, gains, k)
         self._best = self._ideal.once(k) or 1.0
         self._draws = rng.poisson(1, (RESAMPLES, min(len(rows), _DRAWN))).astype(np.int8)
@@ -37,13 +37,13 @@ class Leaders(NodePart):
 
     def graded(self, scores: Block) -> Outcome:
         top = top_of(scores[:, 0], self._gains, self._k)
-        merit = top.once(self._k) / self._best
+        value = top.once(self._k) / self._best
 
         def figures() -> dict[str, float]:
             correlation = spearman(pd.DataFrame(scores), pd.DataFrame(self._gains), rounded=False)
-            return {"ndcg": merit, "spearman": correlation.to_numpy()[0, 0]}
+            return {"ndcg": value, "spearman": correlation.to_numpy()[0, 0]}
 
-        return Outcome(merit, lambda: self._resampled(top) / self._ideals, figures)
+        return Outcome(value, lambda: self._resampled(top) / self._ideals, figures)
 
     @cached_property
     def _ideals(self) -> Vector:
@@ -55,20 +55,20 @@ class Leaders(NodePart):
         return np.concatenate([top.dcg(draws[:, top.nodes % _DRAWN], self._k) for draws in parts])
 
 
-def halves_of(solver: Solver, values: Vector, k: int, rng: np.random.Generator) -> list[Leaders]:
+def halves_of(scorer: NodeScorer, values: Vector, k: int, rng: np.random.Generator) -> list[LeaderEvaluator]:
     """`values` has NaN where the truth is not known."""
     known = rng.permutation(np.flatnonzero(~np.isnan(values)))
     # Neighbours in truth go to different halves, so that neither gets all of the few large values.
     ordered = known[np.argsort(-values[known], kind="stable")]
     sides = (np.arange(len(ordered)) + np.repeat(rng.integers(2, size=len(ordered)), 2)[: len(ordered)]) % 2
     gains = values - min(float(values[known].min()), 0)  # NDCG takes no negative gain.
-    halves = [Leaders(solver, ordered[sides == side], gains[ordered[sides == side]], k, rng) for side in (0, 1)]
+    halves = [LeaderEvaluator(scorer, ordered[sides == side], gains[ordered[sides == side]], k, rng) for side in (0, 1)]
     # A half that happens to lack the largest values is no surer for it.
     halves[0].effective = halves[1].effective = min(half.effective for half in halves)
     return halves
 
 
-def known_values(job: Job, view: View, name: str, values: Vector, k: int, rng: np.random.Generator) -> Truth:
+def known_values(job: Job, view: View, name: str, values: Vector, k: int, rng: np.random.Generator) -> Task:
     known = values[~np.isnan(values)]
     if len(known) < _FEWEST_NODES:
         raise InputError(
@@ -81,13 +81,13 @@ def known_values(job: Job, view: View, name: str, values: Vector, k: int, rng: n
             f"against: {name!r} {amount}, and a comparison needs {_FEWEST_STANDING_OUT} that stand out. Nodes without "
             "it count as unknown, so set it to false or 0 where you know that, or choose another property."
         )
-    return _truth(job, view, values, f"The truth is {name!r}, which {len(known):,} nodes have.", k, rng, None)
+    return _task(job, view, values, f"The truth is {name!r}, which {len(known):,} nodes have.", k, rng, None)
 
 
-def gained_links(job: Job, whole: View, at: int, share: float, k: int, rng: np.random.Generator) -> Truth:
+def gained_links(job: Job, whole: View, at: int, share: float, k: int, rng: np.random.Generator) -> Task:
     earlier = split(whole.layers, whole.nodes.walked, at, share, int(rng.integers(2**62)))
-    view, form, place = whole.of(earlier.layers), forms_of(job)[at], whole.layers[at].plan.place
-    before, after = (one.blocks(form).in_degree[: len(whole.nodes.keys)] for one in (view, whole))
+    view, spec, place = whole.of(earlier.layers), specs_of(job)[at], whole.layers[at].plan.place
+    before, after = (one.blocks(spec).in_degree[: len(whole.nodes.keys)] for one in (view, whole))
     # The rounding makes equal gains tie, whatever the sums that they are the difference of.
     gained = np.where(after - before > 1e-9 * after, after - before, 0).astype(np.float32).astype(np.float64)
     gainers = int((gained > gained.min()).sum())
@@ -98,13 +98,13 @@ def gained_links(job: Job, whole: View, at: int, share: float, k: int, rng: np.r
             "another layer or share, or compare with a property by --against."
         )
     description = f"The truth is the links that each node gains in {place} from {earlier.words}."
-    return _truth(job, view, gained, description, k, rng, form)
+    return _task(job, view, gained, description, k, rng, spec)
 
 
-def _truth(
-    job: Job, view: View, values: Vector, description: str, k: int, rng: np.random.Generator, target: Form | None
-) -> Truth:
+def _task(
+    job: Job, view: View, values: Vector, description: str, k: int, rng: np.random.Generator, target: LayerSpec | None
+) -> Task:
     seeds = view.nodes.seeds
-    validation, test = halves_of(Solver(view, None if seeds is None else seeds[:, None]), values, k, rng)
-    counts = counts_of(forms_of(job), "in-degree in {}")
-    return Truth(job, description, f"NDCG@{k}", "nodes that stand out", view, validation, test, counts, target)
+    validation, test = halves_of(NodeScorer(view, None if seeds is None else seeds[:, None]), values, k, rng)
+    counts = counts_of(specs_of(job), "in-degree in {}")
+    return Task(job, description, f"NDCG@{k}", "nodes that stand out", view, validation, test, counts, target)

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ..errors import InputError
-from ..job.model import Job
-from ..kernel.arrays import Vector
-from ..kernel.blocks import Block
-from .judging import Outcome, Resampler
-from .metrics import Places, beaten, ndcg
-from .node_part import NodePart, Solver
-from .reading import View, forms_of
-from .truth import Truth, counts_of
+from ...errors import InputError
+from ...job.model import Job
+from ...kernel.arrays import Vector
+from ...kernel.blocks import Block
+from ..metrics import Places, beaten, ndcg
+from ..node_evaluator import NodeEvaluator, NodeScorer
+from ..reading import View, specs_of
+from ..significance import Outcome, Resampler
+from .task import Task, counts_of
 
 _FEWEST_CASES = _FEWEST_OTHERS = 10
 # More examples than these would add little to a part but time.
@@ -18,7 +18,7 @@ _MOST_CASES, _MOST_OTHERS = 2000, 5000
 _FOLDS = 5
 
 
-class Cases(NodePart):
+class CaseEvaluator(NodeEvaluator):
     """The AUC of hidden cases against `others`. Each of the `folds` is hidden in turn, and the rest are the seeds."""
 
     def __init__(
@@ -27,7 +27,7 @@ class Cases(NodePart):
         seeds = np.repeat(weights[:, None], len(folds), axis=1)
         for column, fold in enumerate(folds):
             seeds[fold, column] = 0
-        super().__init__(Solver(view, seeds), np.concatenate([*folds, others]))
+        super().__init__(NodeScorer(view, seeds), np.concatenate([*folds, others]))
         self.examples, self._k = sum(map(len, folds)), k
         self.effective = min(self.examples, len(others))
         self._folds = np.split(np.arange(self.examples), np.cumsum([len(fold) for fold in folds[:-1]], dtype=int))
@@ -36,7 +36,7 @@ class Cases(NodePart):
     def graded(self, scores: Block) -> Outcome:
         pairs = [(column[fold], column[self.examples :]) for fold, column in zip(self._folds, scores.T, strict=True)]
         found = np.concatenate([beaten(cases, others) for cases, others in pairs])
-        merit = float(found.mean())
+        value = float(found.mean())
 
         def resample() -> Vector:
             """DeLong's: each case and each other node adds its own share of the pairs in the right order."""
@@ -47,14 +47,14 @@ class Cases(NodePart):
             tops = [
                 ndcg(np.concatenate(pair), np.repeat([1.0, 0.0], [len(one) for one in pair]), self._k) for pair in pairs
             ]
-            return {"auc": merit, "ndcg": float(np.mean(tops))}
+            return {"auc": value, "ndcg": float(np.mean(tops))}
 
-        return Outcome(merit, resample, figures)
+        return Outcome(value, resample, figures)
 
 
 def known_cases(
     job: Job, view: View, name: str, values: Vector, share: float, k: int, rng: np.random.Generator
-) -> Truth:
+) -> Task:
     """The others are all further nodes of the cases' labels, whether the property is false on them or missing."""
     if (values < 0).any():
         raise InputError(f"spread: {name!r} is negative on some nodes. Choose a boolean, or a weight of 0 or more.")
@@ -75,15 +75,15 @@ def known_cases(
     weights[cases] = values[cases]
     hidden = int(np.clip(round(share * len(cases)), 2, min(len(cases) - _FOLDS, _MOST_CASES)))
     apart = int(np.clip(round(share * len(others)), 2, len(others) - 2))
-    test = Cases(view, weights, [cases[:hidden]], others[:apart][:_MOST_OTHERS], k, rng)
+    test = CaseEvaluator(view, weights, [cases[:hidden]], others[:apart][:_MOST_OTHERS], k, rng)
     weights[cases[:hidden]] = 0
     folds = [fold[:_MOST_CASES] for fold in np.array_split(cases[hidden:], _FOLDS)]
     folds = folds[: max(_MOST_CASES // len(folds[0]), 1)]
-    validation = Cases(view, weights, folds, others[apart:][:_MOST_OTHERS], k, rng)
-    forms = forms_of(job)
-    counts = counts_of([form.turned("undirected") for form in forms], "links to the seeds in {}", from_seeds=True)
-    counts |= counts_of(forms, "in-degree in {}")
+    validation = CaseEvaluator(view, weights, folds, others[apart:][:_MOST_OTHERS], k, rng)
+    specs = specs_of(job)
+    counts = counts_of([spec.turned("undirected") for spec in specs], "links to the seeds in {}", from_seeds=True)
+    counts |= counts_of(specs, "in-degree in {}")
     description = (
         f"The truth is {name!r}, which is true of {len(cases):,} nodes. Some are hidden, and the rest are seeds."
     )
-    return Truth(job, description, "AUC", "known cases", view, validation, test, counts, seeding={"seeds": name})
+    return Task(job, description, "AUC", "known cases", view, validation, test, counts, seeding={"seeds": name})

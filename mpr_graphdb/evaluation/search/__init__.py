@@ -1,0 +1,1 @@
+"""The search of `fit`, which sees only the validation part."""
