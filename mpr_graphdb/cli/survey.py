@@ -15,10 +15,11 @@ from ..discovery.dry_run import dry_run
 from ..discovery.questions import Question, questions
 from ..discovery.schema import Joint
 from ..discovery.starter import sealed, starter_file
-from ..discovery.wording import flow, path_text, share, toml
+from ..discovery.wording import flow, path_text, share
 from ..errors import InputError
 from ..job import checks
 from ..job.files import read_text, write_job_file
+from ..job.writing import inline
 from .choices import DEFAULT_CONFIG, JobChoice, Target
 from .logs import printable
 from .output import records, show, show_json, summary
@@ -121,5 +122,5 @@ def _described(question: Question) -> Iterator[str]:
     for offer in earlier:
         yield f"{path_text(offer)}  Standing in this layer gives a head start."
     if "parameters" in question.table:
-        yield f"Only where {question.table['where']}, with {toml(question.table['parameters'])[1:-1]}."
+        yield f"Only where {question.table['where']}, with {inline(question.table['parameters']).as_string()[1:-1]}."
     yield f"Leaders{'' if question.cost else ' in a sample'}: {'; '.join(question.leaders)}"

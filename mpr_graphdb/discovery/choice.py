@@ -7,11 +7,13 @@ import pandas as pd
 from .. import progress
 from ..db.database import Database
 from ..errors import InputError, suggest
+from ..job.writing import inline
 from .offers import Offer, Offers
 from .properties import Properties
 from .sampling import read_sample
 from .schema import Schema
-from .wording import flow, path_text, share, toml
+from .times import time_properties
+from .wording import flow, path_text, share
 
 _CONSIDERED, _TRIED = 30, 10
 _COLUMNS = ["label", "type", "via", "direction", "relationships", "properties", "path", "coverage", "meaning"]
@@ -42,7 +44,9 @@ class Survey:
         part = min(sum(step.joint.relationships for step in steps) / sum(schema.sample.types.values()), 1) ** 0.25
         acting = 1 + sum(not step.inward for step in steps) / len(steps)
         degrees = schema.sample.nodes["degree"].to_numpy()[schema.rows(label)]
-        lasting = min(0.3 + degrees.std() / degrees.mean(), 1) * (0.6 if self.properties.times(label, True) else 1)
+        lasting = min(0.3 + degrees.std() / degrees.mean(), 1) * (
+            0.6 if time_properties(self.properties.of(label, True)) else 1
+        )
         return float(nodes / (nodes + 25) * part * acting * lasting * max(self.properties.names(label)[1], 0.3))
 
     def table(self, labels: Iterable[str]) -> pd.DataFrame:
@@ -65,6 +69,11 @@ def layers_that_work(db: Database, labels: tuple[str, ...]) -> str:
     offers = [offer for label in labels[:3] for offer in survey.offers(label)][:3]
     if not offers:
         return f"No path of up to four hops links two {'|'.join(labels)} nodes. `mpr init` finds other questions."
-    keys = (f"path = {toml(path_text(one))}" if one.path[1:] else f"type = {toml(one.path[0].type)}" for one in offers)
+    keys = (
+        f"path = {inline(path_text(one)).as_string()}"
+        if one.path[1:]
+        else f"type = {inline(one.path[0].type).as_string()}"
+        for one in offers
+    )
     listed = (f"{key} ({share(offer.coverage)} of nodes)" for key, offer in zip(keys, offers, strict=True))
     return f"These layers hold links: {'; '.join(listed)}. `mpr init` writes a job from such."

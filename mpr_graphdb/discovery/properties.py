@@ -2,7 +2,6 @@
 
 import re
 from contextlib import suppress
-from datetime import UTC
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -11,36 +10,21 @@ from scipy.sparse.csgraph import connected_components
 
 from ..db.database import Database
 from ..db.failures import Refused
-from ..db.statements import Cypher, statement
+from ..db.statements import statement
 from ..errors import InputError
 from ..extract.nodes import read_nodes
-from ..job import times
+from ..job.hops import Element
 from ..job.identity import Identity
 from ..job.parts import Selection
 from ..nodes import Ids
 from . import vocabulary
+from .sampling import SAMPLED, Property, matching, read_properties
 from .schema import Schema
 from .vocabulary import mentions, words
 
 _CODE = re.compile(r"[\W\d_]*|\d{4}-\d\d-\d\d.*|(?=.*\d)[0-9a-fA-F-]{16,}|\w+://.*", re.DOTALL)
 _ANY_CODE = re.compile(rf"{_CODE.pattern}|\S*\d\d\S*|.*\b(19|20)\d\d\b.*", re.DOTALL)
-_PATTERNS = {True: Cypher("(x)"), False: Cypher("()-[x]->()")}
-_SAMPLED, _MOST_KEYS = 500, 3_000_000
-
-
-class Property(NamedTuple):
-    """The `values` that were found on `sampled` nodes or relationships."""
-
-    name: str
-    sampled: int
-    values: list[Any]
-
-    @property
-    def variety(self) -> float:
-        return len(set(self.values)) / self.sampled
-
-    def holds(self, *kinds: type) -> bool:
-        return set(map(type, self.values)) <= set(kinds)
+_MOST_KEYS = 3_000_000
 
 
 class Tenant(NamedTuple):
@@ -55,25 +39,24 @@ class Properties:
     """Samples of the properties of labels and of relationship types, each read once."""
 
     def __init__(self, db: Database, schema: Schema) -> None:
-        self._db, self.schema = db, schema
+        self.db, self.schema = db, schema
         self.of, self.key, self.amounts = cache(self._of), cache(self._key), cache(self._amounts)
-        self.tenant, self.time = cache(self._tenant), cache(self._time)
+        self.tenant = cache(self._tenant)
 
     def _of(self, name: str, is_node: bool) -> list[Property]:
-        ids = self.schema.ids(name, is_node)[:_SAMPLED]
-        rows = self._db.read(statement("inspect/properties", pattern=_PATTERNS[is_node]), ids=ids)
-        return [Property(name, len(ids), values) for name, values in rows]
+        return read_properties(self.db, self.schema.ids(name, is_node)[:SAMPLED], is_node)
 
     def values(self, name: str, ids: Ids, is_node: bool) -> "pd.Series[Any]":
         """By id, where it is set."""
-        ((found, values),) = self._db.read(statement("inspect/values", pattern=_PATTERNS[is_node]), ids=ids, name=name)
+        query = statement("inspect/values", pattern=matching(Element(), is_node))
+        ((found, values),) = self.db.read(query, ids=ids, name=name)
         return pd.Series(values, found, object, name)
 
     def _key(self, label: str) -> str | None:
         """One that is present and unique on every node, which only a constraint or reading them all can show."""
         constrained = []
         with suppress(Refused):  # An account may lack the right to list constraints.
-            constrained = self._db.value(statement("inspect/unique_properties"), label=label)
+            constrained = self.db.value(statement("inspect/unique_properties"), label=label)
         names = [one.name for one in self.of(label, True) if one.variety == 1 and one.holds(str, int)]
         # A name that is unique today may not stay so.
         hints = (vocabulary.IDENTIFIERS, vocabulary.CODES, vocabulary.NAMES)
@@ -82,7 +65,7 @@ class Properties:
             return next((name for name in names if name in constrained), None)
         for name in names[:4]:
             with suppress(InputError):
-                read_nodes(self._db, Selection(Identity((label,), (name,))))
+                read_nodes(self.db, Selection(Identity((label,), (name,))))
                 return name
         return None
 
@@ -116,26 +99,6 @@ class Properties:
                 if all(type(value) in (int, float) and 0 <= value < 1e100 for value in values) and values.nunique() > 1:
                     return values.reindex(ids, fill_value=1).astype(float)
         return None
-
-    def _time(self, name: str, is_node: bool) -> tuple[str, str | None] | None:
-        """The earliest of the `times` that the whole sample has, since a job refuses a link with none."""
-        ids = self.schema.ids(name, is_node)
-        return next(
-            (one for one in self.times(name, is_node) if len(self.values(one[0], ids, is_node)) == len(ids)), None
-        )
-
-    def times(self, name: str, is_node: bool) -> list[tuple[str, str | None]]:
-        """The properties that say when the thing happened, each with its unit, the earliest first."""
-        found = []
-        for one in self.of(name, is_node):
-            if len(one.values) < one.sampled or mentions(one.name, vocabulary.NOT_EVENTS):
-                continue
-            dated = one.holds(str) and all(re.match(r"\d{4}-\d\d-\d\d", value) for value in one.values)
-            if dated or (one.holds(int, float) and mentions(one.name, vocabulary.TIMES)):
-                unit = times.YEAR if not dated and all(1400 <= value <= 2200 for value in one.values) else None
-                with suppress(times.BadTime):
-                    found.append((times.instants(one.values, unit, UTC)[0].mean(), one.name, unit))
-        return [one[1:] for one in sorted(found)]
 
 
 def _recognisable(found: Property, label: str) -> float:

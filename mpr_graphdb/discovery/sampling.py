@@ -11,7 +11,7 @@ from scipy import sparse
 from ..db.batches import in_batches
 from ..db.database import Database
 from ..db.fragments import names_of
-from ..db.statements import statement
+from ..db.statements import Cypher, statement
 from ..extract.names import BOOKKEEPING
 from ..job.hops import Element, any_of
 from ..kernel.arrays import Matrix
@@ -22,7 +22,24 @@ _PLANNING = 100_000  # To plan a statement takes as long as to scan so many rela
 _ROUNDS, _SEEDED_LABELS, _FEWEST_SEEDS, _SCANNED = 3, 30, 100, 5_000_000
 # A node with more is met only from its neighbours. To read some of its relationships would follow their storage.
 _HUB = 1_000
+# Of how many nodes of a label, or relationships of a type, the properties are read.
+SAMPLED = 500
 _LINK = ["type", "id", "source", "target"]
+
+
+class Property(NamedTuple):
+    """The `values` that were found on `sampled` nodes or relationships."""
+
+    name: str
+    sampled: int
+    values: list[Any]
+
+    @property
+    def variety(self) -> float:
+        return len(set(self.values)) / self.sampled
+
+    def holds(self, *kinds: type) -> bool:
+        return set(map(type, self.values)) <= set(kinds)
 
 
 class Sample(NamedTuple):
@@ -59,6 +76,16 @@ def read_sample(db: Database) -> Sample:
         nodes, links = _explored(db, labels, types)
     labels, types = ({name: one[name] for name in sorted(one) if one[name]} for one in (labels, types))
     return Sample(labels, types, *_shuffled(nodes, links))
+
+
+def read_properties(db: Database, ids: Any, is_node: bool) -> list[Property]:
+    rows = db.read(statement("inspect/properties", pattern=matching(Element(), is_node)), ids=ids)
+    return [Property(name, len(ids), values) for name, values in rows]
+
+
+def matching(element: Element, is_node: bool) -> Cypher:
+    """The pattern of `x`, a node or a relationship with the element's labels or types."""
+    return Cypher(f"(x{names_of(element)})" if is_node else f"()-[x{names_of(element)}]->()")
 
 
 def _count(db: Database, kind: str, *names: str) -> int:

@@ -1,16 +1,19 @@
 """Offers as a first job, and that job as a file with the reasons for its keys."""
 
 import re
-import textwrap
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
+from ..job.layer import Layer
+from ..job.pattern import with_variables
+from ..job.writing import comment_text, table_text
 from .offers import Offer
 from .properties import Properties
 from .sampling import Sample
-from .vocabulary import EXPIRIES
-from .wording import cypher_name, elements, flow, path_text, share, toml, toml_key
+from .times import with_time
+from .vocabulary import EXPIRIES, cypher_name
+from .wording import flow, path_text, share
 
 _LARGE, _WIDEST_TYPES = 100_000, 5
 _REASONS = {
@@ -48,64 +51,42 @@ def job_table(properties: Properties, labels: Sequence[str], layers: Sequence[Of
 
 
 def _layer_table(properties: Properties, offer: Offer) -> dict[str, Any]:
-    path, timed = offer.path, _times(properties, offer)
+    path, weight = offer.path, offer.weight
     if path[1:]:
-        places = sorted({*timed, len(path)} if offer.weight else timed)
-        variables = {at: "nr"[at % 2] + str(number) * (len(places) > 1) for number, at in enumerate(places, 1)}
-        table: dict[str, Any] = {"path": path_text(offer, variables)}
-        weight = offer.weight and f"{variables[len(path)]}.{cypher_name(offer.weight)}"
-        times = [f"{variables[at]}.{cypher_name(name)}" for at, (name, _) in timed.items()]
+        text, variables = with_variables(path_text(offer), [len(path)] if weight else [])
+        table: dict[str, Any] = {"path": text}
+        weight = weight and f"{variables[0]}.{cypher_name(weight)}"
     else:
         types = properties.schema.links
         widest = [path[0].type] if path else sorted(types, key=lambda name: -len(types[name]))[:_WIDEST_TYPES]
         held = (one.name for name in widest for one in properties.of(name, False))
         expiry = next((name for name in held if re.fullmatch(EXPIRIES, name)), None)
         table = {"type": path[0].type if path else "*", "where": expiry and f"r.{expiry} IS NULL"}
-        weight, times = offer.weight, [name for name, _ in timed.values()]
     table |= {
         "direction": offer.direction if offer.guessed or offer.direction != "natural" else None,
         "weight": weight,
         "default_weight": weight and 1,
         "parallel": "count" if offer.repeats and not weight else None,
-        "time": times[0] if len(times) == 1 else times,
-        "time_unit": next((unit for _, unit in timed.values()), None),
     }
+    table = {name: value for name, value in table.items() if value}
+    if timed := with_time(properties.db, Layer(**table), len(properties.schema.sample.links)):
+        table |= {"path": timed.path, "time": timed.time, "time_unit": timed.time_unit}
     return {name: value for name, value in table.items() if value}
 
 
-def _times(properties: Properties, offer: Offer) -> dict[int, tuple[str, str | None]]:
-    """By place in the path. A relationship's time is taken before a middle node's, wherever its kind recurs."""
-    names = elements(offer)
-    for start in (1, 2):
-        places = range(start, len(names) - 1, 2)
-        for at in places:
-            if time := properties.time(names[at], start == 2):
-                return {place: time for place in places if names[place] == names[at]}
-    return {}
-
-
 def starter_file(name: str, table: dict[str, Any], layers: Sequence[Offer], sample: Sample) -> str:
-    job = f"jobs.{toml_key(name)}"
-    lines = ["# Try it with `mpr rank`, which only reads. Store the scores with `mpr refresh`.", f"[{job}]"]
-    lines += _explained({key: value for key, value in table.items() if key != "layers"})
-    lines += [] if "key" in table else ["# No property is present and unique on every node, so element ids serve."]
-    lines += [] if "where" in table else ['# where = "n.active"      # Rank only some of the nodes.']
-    lines += ['# window = "365d"         # Use only recent links.', '# schedule = "0 3 * * *"  # For `mpr schedule`.']
-    lines += ["", "# The last layer decides the ranking. Standing in the earlier one biases it."] if layers[1:] else []
-    for offer, layer in zip(layers, table["layers"], strict=True):
-        linked = f" It links {share(offer.coverage)} of the {sample.nodes_meant}." if offer.path else ""
-        said = " ".join(filter(str.isprintable, flow(offer).split()))  # A line end in a name would end the comment.
-        lines += ["", f"# {said}{linked}", f"[[{job}.layers]]", *_explained(layer)]
-    return sealed("\n".join(lines) + "\n\n")
+    hints = [] if "key" in table else ["# No property is present and unique on every node, so element ids serve."]
+    hints += [] if "where" in table else ['# where = "n.active"      # Rank only some of the nodes.']
+    hints += ['# window = "365d"         # Use only recent links.', '# schedule = "0 3 * * *"  # For `mpr schedule`.']
+    hints += ["", "# The last layer decides the ranking. Standing in the earlier one biases it."] if layers[1:] else []
+    shares = (f" It links {share(one.coverage)} of the {sample.nodes_meant}." if one.path else "" for one in layers)
+    above = [comment_text(flow(offer) + linked) for offer, linked in zip(layers, shares, strict=True)]
+    above[0] = "\n".join([*hints, "", above[0]])
+    opening = "# Try it with `mpr rank`, which only reads. Store the scores with `mpr refresh`.\n"
+    return sealed(f"{opening}{table_text(name, table, _REASONS, above)}\n")
 
 
 def sealed(text: str) -> str:
     """With a last line that has a checksum of the others. So a file that nobody has edited stays as it is."""
     text = text.partition(_SEAL)[0]
     return f"{text}{_SEAL}{zlib.crc32(text.encode()):08x}\n"
-
-
-def _explained(keys: dict[str, Any]) -> Iterator[str]:
-    for key, value in keys.items():
-        yield from textwrap.wrap(_REASONS.get(key, ""), 110, initial_indent="# ", subsequent_indent="# ")
-        yield f"{key} = {toml(value)}"

@@ -2,6 +2,8 @@
 
 import re
 
+from ..db.statements import quote
+
 
 def words(name: str) -> list[str]:
     """`displayName`, `DISPLAY_NAME` and `display name` are the same two words."""
@@ -11,6 +13,10 @@ def words(name: str) -> list[str]:
 def mentions(name: str, stems: str) -> bool:
     """Whether one of the name's words is one of `stems`, a regular expression, or its plural."""
     return any(re.fullmatch(f"(?:{stems})s?", word) for word in words(name))
+
+
+def cypher_name(name: str) -> str:
+    return name if name.isascii() and name.isidentifier() else quote(name)
 
 
 MUTUAL = (

@@ -1,10 +1,9 @@
-"""An offer as a pattern and a question, and values as TOML. No sentence is made from the words of a type."""
+"""An offer as a pattern and a question. No sentence is made from the words of a type."""
 
-import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
-from ..db.statements import quote
 from .offers import Offer
+from .vocabulary import cypher_name
 
 _ASKED = {"natural": "gather the most from", "reverse": "reach the most of", "undirected": "are central in"}
 _ARROWS = {"natural": "along the arrows", "reverse": "against the arrows", "undirected": "both ways"}
@@ -29,30 +28,15 @@ def elements(offer: Offer) -> list[str]:
     return [offer.label, *(name for step in offer.path for name in (step.type, step.far))]
 
 
-def path_text(offer: Offer, variables: Mapping[int, str] | None = None) -> str:
+def path_text(offer: Offer) -> str:
     if not offer.path:
         return "Every type, through every label"
-    inside = [f"{(variables or {}).get(at, '')}:{cypher_name(name)}" for at, name in enumerate(elements(offer))]
+    inside = [f":{cypher_name(name)}" for name in elements(offer)]
     text = f"({inside[0]})"
     for step, link, node in zip(offer.path, inside[1::2], inside[2::2], strict=True):
         text += f"<-[{link}]-({node})" if step.inward else f"-[{link}]->({node})"
     return text
 
 
-def cypher_name(name: str) -> str:
-    return name if name.isascii() and name.isidentifier() else quote(name)
-
-
 def share(coverage: float) -> str:
     return f"{coverage:.0%}" if coverage >= 0.005 else "under 1%"
-
-
-def toml(value: object) -> str:
-    """JSON's strings, numbers and lists are TOML's, but for the DEL character."""
-    if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{toml_key(key)} = {toml(one)}" for key, one in value.items()) + "}"
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
-
-
-def toml_key(name: str) -> str:
-    return name if name.isascii() and name.isidentifier() else toml(name)

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import count
 
 from ..errors import InputError, suggest
 from .hops import Element, Pattern
-from .tokens import Token, Tokens
+from .tokens import Token, Tokens, scanned
 
 _EXAMPLE = "(:User)-[:POSTED]->(:Topic)<-[:POSTED]-(:User)"
 _USE_QUERY = "Write the layer as a query instead."
@@ -25,6 +26,21 @@ def parse_path(text: str, weights: Sequence[str] = (), times: Sequence[str] = ()
     # A variable that no condition mentions has done its work, and would make equal hops differ.
     plain = (one if one.variable in parser.mentioned else replace(one, variable=None) for one in elements)
     return Pattern(tuple(plain), pattern.inward)
+
+
+def with_variables(text: str, places: Sequence[int]) -> tuple[str, list[str]]:
+    """The path with a variable on each of the elements at `places`, and those variables."""
+    parser = _Parser(Tokens(text))
+    elements, variables = parser.pattern().elements, list[str]()
+    taken = {token.name for token in scanned(text)}
+    for at in places:
+        numbers = (str(number or "") for number in count(len(places) > 1))
+        free = (name for number in numbers if (name := "nr"[at % 2] + number) not in {*taken, *variables})
+        variables.append(elements[at].variable or next(free))
+    for at, variable in sorted(zip(places, variables, strict=True), reverse=True):
+        if not elements[at].variable:
+            text = f"{text[: parser.starts[at]]}{variable}{text[parser.starts[at] :]}"
+    return text, variables
 
 
 def _reference(option: str, text: str, variables: list[str | None]) -> tuple[str, str]:
@@ -54,6 +70,7 @@ class _Parser:
         self._variables: list[str] = []
         self._conditions: list[tuple[str | None, list[Token]]] = []
         self.mentioned: set[str | None] = set()
+        self.starts: list[int] = []  # Where in the text each element's variable is, or would be.
 
     def pattern(self) -> Pattern:
         tokens = self._tokens
@@ -87,6 +104,7 @@ class _Parser:
         tokens.expect("(", f"A path is only a pattern, with each node in round brackets, as in {_EXAMPLE}.")
         if tokens.at("("):
             raise tokens.mistake(f"a path has a fixed length, and no groups. {_USE_QUERY}")
+        self.starts.append(tokens.next.start)
         node = self._element(")", "a label")
         self._refuse_repetition()
         return node
@@ -95,7 +113,9 @@ class _Parser:
         tokens, remedy = self._tokens, "Write a relationship as -[:TYPE]->, <-[:TYPE]- or -[:TYPE]-."
         left = tokens.take("<")
         tokens.expect("-", remedy)
-        link = self._element("]", "a relationship type") if tokens.take("[") else Element()
+        bracketed = tokens.take("[")
+        self.starts.append(tokens.next.start)
+        link = self._element("]", "a relationship type") if bracketed else Element()
         tokens.expect("-", remedy)
         right = tokens.take(">")
         return link, (False, True) if left == right else (left,)

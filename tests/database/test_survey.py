@@ -10,7 +10,9 @@ from pathlib import Path
 import pytest
 
 from mpr_graphdb import Layer, read_jobs
-from mpr_graphdb.discovery import properties, questions, sampling
+from mpr_graphdb.db.database import Database
+from mpr_graphdb.discovery import questions, sampling
+from mpr_graphdb.discovery.times import with_time
 
 from .. import schemas
 from ..graphs import FLAGS, Graph
@@ -146,11 +148,17 @@ def test_a_type_among_few_nodes_is_asked_by_name_and_its_arrow_is_kept_between_t
     assert "(:Town)<-[:LIES_IN]-(:Port)-[:SAILS]->(:Port)-[:LIES_IN]->(:Town)" in [one["path"] for one in layers]
 
 
-@pytest.mark.one_release
-def test_a_time_that_one_event_lacks_is_not_written(graph, mpr, monkeypatch):
-    monkeypatch.setattr(properties, "_SAMPLED", 5)
-    schemas.helpdesk().into(graph).run("MATCH (n:Ticket) WITH n ORDER BY n.created LIMIT 1 REMOVE n.created")
-    assert written(mpr).layers[0].time != "n.created"
+def test_a_layer_gets_the_time_that_all_of_its_links_have(graph):
+    graph.run(
+        "CREATE (p:P) WITH p UNWIND range(0, 600) AS n "
+        "CREATE (p)-[:MADE {year: 2001}]->(o:Order {`placed on`: date('2024-01-01'), sent: date('2024-02-01')}) "
+        "CREATE (o)-[:HAS]->(p), (p)-[:SAW {at: CASE WHEN n < 600 THEN datetime() END, born: date()}]->(p)"
+    )
+    db, path = Database(graph.driver, None), "(n1:P)<-[:HAS]-(o:Order)-[:HAS]->(:P)<--( :Order)--(:P)"
+    assert with_time(db, Layer("SAW")) is None
+    assert with_time(db, Layer("MADE", via="Order")) == Layer("MADE", via="Order", time="year", time_unit="year")
+    timed = Layer(path=path.replace("( :", "( n2:"), time=["o.`placed on`", "n2.`placed on`"])
+    assert with_time(db, Layer(path=path)) == timed
 
 
 @pytest.mark.one_release
@@ -205,7 +213,6 @@ def test_a_graph_with_no_leaders_gets_a_job_and_a_warning(graph, mpr):
 def test_the_answer_does_not_depend_on_how_the_graph_is_stored(connection, mpr, monkeypatch, held):
     monkeypatch.setattr(sampling, "_HELD", held)
     monkeypatch.setattr(sampling, "_FEWEST_SEEDS", 10)
-    monkeypatch.setattr(properties, "_SAMPLED", 20)
     monkeypatch.setattr(questions, "_READ", 0)
     b, answers = schemas.payments(), []
     for _, values in b.nodes[:120:2]:  # Which nodes are sampled then decides whether the label has names.
