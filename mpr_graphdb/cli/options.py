@@ -74,6 +74,7 @@ JOB = (
     option("--pool", "For versatility: how a node's copies add up.  [default: sum]", type=click.Choice(POOLS)),
     option("--hub-discount", "Divide each score by in-degree to this power, from -1 to 1.  [default: 0]", type=float),
     option("--recommend", """A list for each node instead of scores: '{k=10, exclude="BOUGHT"}'."""),
+    option("--half-life", "A link counts half as much for each such period of its age, such as 14d."),
     option("--window", "Use only links of this recent period, such as 21d."),
     option("--as-of", "The end of the window.  [default: now]"),
     option("--timezone", "For times with no offset.  [default: UTC]"),

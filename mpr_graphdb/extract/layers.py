@@ -1,5 +1,6 @@
 """A layer's relationships to its links, whatever its kind."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from .. import machine
 from ..db.database import Database
 from ..errors import InputError
+from ..job import times
 from ..kernel.arrays import Matrix
 from ..kernel.operators import products
 from ..kernel.operators.links import Links, LocalLinks, Rows, digest
@@ -14,6 +16,7 @@ from ..kernel.operators.paths import PathLinks, listed_rows
 from ..kernel.operators.products import Factors
 from ..tallies import Tally
 from .batches import read_batches, read_whole
+from .decay import Decay, latest_of
 from .matrix import merged, rule_of
 from .nodes import describe
 from .plan import Plan, Window
@@ -39,19 +42,29 @@ class Unmerged:
     def relationships(self) -> list[Relationships]:
         return self.found.relationships if isinstance(self.found, Walks) else [self.found]
 
-    def links(self, window: Window | None, threads: int) -> Links:
+    def latest(self, window: Window | None = None) -> int | None:
+        """The latest time among the relationships that make its links."""
+        used = [found.in_use(window) for found in self.relationships]
+        if isinstance(self.found, Walks):
+            used = self.found.on_whole_walks(used)
+        return latest_of(map(Relationships.latest, self.relationships, used))
+
+    def links(self, window: Window | None, threads: int, latest: int | None = None) -> Links:
+        """If the plan's layer fades, ages count back from `latest`, which by default is the layer's own."""
         everyone = slice(0, self.nodes)
+        decay = _decay(self.plan, self.latest(window) if latest is None and self.plan.layer.fades else latest)
         if isinstance(self.found, Relationships):
-            return LocalLinks([merged(self.found.during(window), rule_of(self.plan), everyone)], self.nodes, threads)
-        factors, _ = self.factors(window)
+            rows = merged(self.found.during(window).faded(decay), rule_of(self.plan), everyone)
+            return LocalLinks([rows], self.nodes, threads)
+        factors, _ = self.factors(window, decay)
         if self.plan.layer.factorised:
             return PathLinks(factors)
         return LocalLinks(self.listed(factors, everyone), self.nodes, threads)
 
-    def factors(self, window: Window | None = None) -> tuple[list[Matrix], Tally]:
+    def factors(self, window: Window | None = None, decay: Decay | None = None) -> tuple[list[Matrix], Tally]:
         """With the way that score flows, and how many `large_groups` were left out."""
         assert isinstance(self.found, Walks)
-        layer, factors = self.plan.layer, self.found.factors(window)
+        layer, factors = self.plan.layer, self.found.factors(window, decay)
         if layer.via:
             return self._shared_groups(factors[0])
         if layer.direction == "undirected":
@@ -72,7 +85,7 @@ class Unmerged:
         return listed_rows(products.shortened(factors), span)
 
     def _shared_groups(self, members: Matrix) -> tuple[list[Matrix], Tally]:
-        """`via` counts a middle node once, however many relationships lead there."""
+        """`via` counts a middle node once, however many relationships lead there, unless they fade."""
         layer, sizes = self.plan.layer, _sizes(members)
         if not (layer.max_group or layer.factorised) and sizes.max() > LARGEST_GROUP:
             raise InputError(
@@ -81,7 +94,7 @@ class Unmerged:
                 f"max_group: to {LARGEST_GROUP} or less to leave it out, or higher to accept it."
             )
         large = sizes > (layer.max_group or np.inf)
-        members.data[:] = ~large[members.indices]
+        members.data[:] = np.where(large[members.indices], 0, members.data if layer.fades else 1)
         members.eliminate_zeros()
         return [members, *products.transposed([members])], Tally(large_groups=int(large.sum()))
 
@@ -90,6 +103,16 @@ class Unmerged:
         sizes = _sizes(members)
         name = describe(self.db, self.found.outward[0].ends[sizes.argmax()], self.plan.selection.identity.keys)
         return f"{self.plan.layer.via} ({name}) has {sizes.max():,} members"
+
+
+def latest_faded(layers: Iterable[Unmerged], window: Window | None = None) -> int | None:
+    """The instant from which the ages in all of a job's layers count back."""
+    return latest_of(layer.latest(window) for layer in layers if layer.plan.layer.fades)
+
+
+def _decay(plan: Plan, latest: int | None) -> Decay | None:
+    half_life = times.half_life(plan.layer.half_life)
+    return None if half_life is None or latest is None else Decay(half_life, latest)
 
 
 def _sizes(members: Matrix) -> np.ndarray:
@@ -101,23 +124,71 @@ def read_unmerged(db: Database, plan: Plan, positions: Positions) -> tuple[Unmer
     return Unmerged(db, plan, len(positions.ids), found), tally
 
 
-def read_links(db: Database, plan: Plan, positions: Positions, span: slice, threads: int) -> tuple[Links, Tally, bytes]:
-    """The links into the rows in `span`, a tally and a digest. A factorised layer is always read whole.
+@dataclass(frozen=True)
+class PendingLinks:
+    """A layer that has been read. Its weights may depend on the `latest` time in the job's other layers.
+
+    `finish` is called once, with the latest of them all, and gives the links, a tally and a digest.
+    """
+
+    latest: int | None
+    finish: Callable[[int | None], tuple[Links, Tally, bytes]]
+
+
+def read_layer(db: Database, plan: Plan, positions: Positions, span: slice, threads: int) -> PendingLinks:
+    """The links into the rows in `span`. A factorised layer is always read whole.
 
     The tallies of spans that cover a layer add up to the layer's.
     """
-    if plan.between_ranked:
-        parts, tally = read_batches(db, plan, positions, span, lambda found, batch: merged(found, rule_of(plan), batch))
-    else:
-        unmerged, tally = read_unmerged(db, plan, positions)
-        factors, left_out = unmerged.factors()
-        tally = tally + left_out if span.start == 0 else Tally()
-        if plan.layer.factorised:
-            del unmerged
-            links = PathLinks(factors)
-            tally.links, exact = links.count()
-            tally.inexact, tally.entries = not exact, links.entries
-            return links, tally, b"".join(digest([Rows(one.indptr, one.indices, one.data)]) for one in factors)
-        parts = unmerged.listed(factors, span)
+    pending = (_read_direct if plan.between_ranked else _read_path)(db, plan, positions, span, threads)
+    if plan.layer.fades:
+        return pending
+    finished = pending.finish(None)  # Now, so that its relationships are freed before the next layer is read.
+    return PendingLinks(None, lambda _: finished)
+
+
+def read_links(db: Database, plan: Plan, positions: Positions, span: slice, threads: int) -> tuple[Links, Tally, bytes]:
+    """Of a layer by itself."""
+    pending = read_layer(db, plan, positions, span, threads)
+    return pending.finish(pending.latest)
+
+
+def _read_direct(db: Database, plan: Plan, positions: Positions, span: slice, threads: int) -> PendingLinks:
+    rule, nodes = rule_of(plan), len(positions.ids)
+    if not plan.layer.fades:
+        parts, tally = read_batches(db, plan, positions, span, lambda found, rows: merged(found, rule, rows))
+        return PendingLinks(None, lambda _: _listed_links(parts, nodes, threads, tally))
+    batches, tally = read_batches(db, plan, positions, span, lambda found, rows: (found, rows))
+    waiting = dict(enumerate(batches))
+
+    def finish(latest: int | None) -> tuple[Links, Tally, bytes]:
+        def merge(number: int) -> Rows:
+            found, rows = waiting.pop(number)
+            return merged(found.faded(_decay(plan, latest)), rule, rows)
+
+        return _listed_links(machine.each(merge, list(waiting), db.sessions), nodes, threads, tally)
+
+    return PendingLinks(latest_of(found.latest(found.in_use(None)) for found, _ in batches), finish)
+
+
+def _read_path(db: Database, plan: Plan, positions: Positions, span: slice, threads: int) -> PendingLinks:
+    unmerged, read = read_unmerged(db, plan, positions)
+
+    def finish(latest: int | None) -> tuple[Links, Tally, bytes]:
+        nonlocal unmerged
+        factors, left_out = unmerged.factors(None, _decay(plan, latest))
+        tally = read + left_out if span.start == 0 else Tally()
+        if not plan.layer.factorised:
+            return _listed_links(unmerged.listed(factors, span), len(positions.ids), threads, tally)
+        del unmerged
+        links = PathLinks(factors)
+        tally.links, exact = links.count()
+        tally.inexact, tally.entries = not exact, links.entries
+        return links, tally, b"".join(digest([Rows(one.indptr, one.indices, one.data)]) for one in factors)
+
+    return PendingLinks(latest_faded([unmerged]), finish)
+
+
+def _listed_links(parts: list[Rows], nodes: int, threads: int, tally: Tally) -> tuple[Links, Tally, bytes]:
     tally.links = sum(len(rows.sources) for rows in parts)
-    return LocalLinks(parts, len(positions.ids), threads), tally, digest(parts)
+    return LocalLinks(parts, nodes, threads), tally, digest(parts)

@@ -9,7 +9,8 @@ from ..kernel.operators.links import Rows
 from .plan import Plan
 from .relationships import Relationships
 
-_MERGE: dict[str, Any] = {"sum": np.add, "count": np.add, "min": np.minimum, "max": np.maximum}
+# With `single`, the only weights are the factors of a decay, and the largest is the latest.
+_MERGE: dict[str, Any] = {"sum": np.add, "count": np.add, "min": np.minimum, "max": np.maximum, "single": np.maximum}
 
 
 def rule_of(plan: Plan) -> str:
@@ -19,15 +20,21 @@ def rule_of(plan: Plan) -> str:
 def merged(found: Relationships, rule: str, batch: slice) -> Rows:
     if found.weights is None:
         return _unweighted(found, rule, batch)
-    found = found.only(found.weights > 0)  # Weight 0 is no link, so it is no minimum either.
-    assert found.weights is not None
+    if not found.weights.all():  # Weight 0 is no link, so it is no minimum either.
+        return merged(found.only(found.weights > 0), rule, batch)
     pairs = found.rows.astype(np.int64) << 32 | found.others
-    # Ordering by weight too makes a sum independent of the order in which the server answered.
-    order = np.lexsort((found.weights, pairs))
-    pairs = pairs[order]
-    firsts = np.flatnonzero(np.diff(pairs, prepend=-1))
-    starts = np.searchsorted(pairs[firsts], np.arange(batch.start, batch.stop + 1) << 32)
-    return Rows(starts, pairs[firsts].astype(np.int32), _MERGE[rule].reduceat(found.weights[order], firsts))
+    order = np.argsort(pairs)
+    pairs, weights = pairs[order], found.weights[order]
+    del order
+    is_first = np.diff(pairs, prepend=-1) != 0
+    if _MERGE[rule] is np.add:
+        # Adding in order of size makes a sum independent of the order in which the server answered.
+        parallel = np.flatnonzero(~(is_first & np.roll(is_first, -1)))
+        weights[parallel] = weights[parallel][np.lexsort((weights[parallel], pairs[parallel]))]
+    firsts = np.flatnonzero(is_first)
+    pairs = pairs[firsts]
+    starts = np.searchsorted(pairs, np.arange(batch.start, batch.stop + 1) << 32)
+    return Rows(starts, pairs.astype(np.int32), _MERGE[rule].reduceat(weights, firsts))
 
 
 def _unweighted(found: Relationships, rule: str, batch: slice) -> Rows:

@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..job import times
 from ..job.hops import Element, Hop, any_of
 from ..job.layer import Layer
+from ..job.model import Job
 from ..job.parts import Period, Selection
 from .names import layer_place, own_query, owners_cypher, selected
 from .routes import Route, Size, choose, count_type
@@ -94,7 +95,9 @@ class Plan(Source):
 def window_of(db: Database, period: Period) -> Window | None:
     if period.until is not None:
         return window_until(period, period.until)
-    return window_until(period, int(db.value(statement("extract/now"))) * 1000) if period.length else None
+    if period.length or period.fades:
+        return window_until(period, int(db.value(statement("extract/now"))) * 1000)
+    return None
 
 
 def window_until(period: Period, until: int) -> Window:
@@ -129,6 +132,11 @@ def plan_layer(db: Database, source: Source, nodes: int, workers: int = 1) -> Pl
         if layer.path or (selective and (not layer.via or _only_to_middle_nodes(db, hop))):
             return plan_hop(db, plan, hop, nodes, selection.walked, readers)
         return _routed(db, replace(plan, total=_count_links(db, plan), exact=True), nodes, readers)
+
+
+def plan_layers(db: Database, job: Job, window: Window | None, nodes: int, workers: int = 1) -> list[Plan]:
+    sources = sources_of(job.selection, job.resolved_layers, window, job.timezone)
+    return [plan_layer(db, source, nodes, workers) for source in sources]
 
 
 def in_parts(db: Database, plan: Plan, nodes: int) -> Plan:

@@ -14,13 +14,15 @@ from ..db.failures import TooLarge
 from ..db.fragments import property_of, variables
 from ..db.statements import Cypher, fill, joined, statement
 from ..errors import InputError
+from ..kernel.arrays import Mask
 from ..nodes import ABSENT
 from ..tallies import Tally
 from . import aims, routes
 from .aims import Aim
+from .decay import Decay
 from .names import own_query, owners_cypher
 from .nodes import describe
-from .plan import Plan, Window
+from .plan import EVER, Plan, Window
 from .positions import Positions
 from .values import BadValue, checked_times, checked_weights, values_of
 
@@ -41,6 +43,25 @@ class Relationships:
         if window is None or self.times is None:
             return self
         return self.only(window.holds(self.times))
+
+    def in_use(self, window: Window | None) -> Mask:
+        """Which lie in the window and weigh more than 0."""
+        used = np.ones(len(self.rows), bool) if window is None or self.times is None else window.holds(self.times)
+        return used if self.weights is None else used & (self.weights > 0)
+
+    def latest(self, among: Mask) -> int | None:
+        if self.times is None or not among.any():
+            return None
+        return int(self.times.max(where=among[:, None], initial=EVER.after))
+
+    def faded(self, decay: Decay | None, shared: int = 0) -> "Relationships":
+        """Each time gives a factor. The last `shared` times are met twice on a walk, and so give its square root."""
+        if decay is None or self.times is None:
+            return self
+        factors = decay.factors(self.times)
+        factors[:, factors.shape[1] - shared :] **= 0.5
+        weights = factors.prod(axis=1)
+        return replace(self, weights=weights if self.weights is None else weights * self.weights)
 
     def split(self, starts: range) -> list["Relationships"]:
         """Into the bands of rows that begin at `starts`."""

@@ -1,5 +1,6 @@
 """Read the hops of a `path` or `via` layer, and make a sparse factor of each."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,11 +9,12 @@ from scipy import sparse
 
 from ..db.database import Database
 from ..job.hops import Hop
-from ..kernel.arrays import Matrix, distinct
+from ..kernel.arrays import Mask, Matrix, distinct
 from ..kernel.operators import products
 from ..nodes import Ids
 from ..tallies import Tally
 from .batches import read_whole
+from .decay import Decay
 from .matrix import merged
 from .plan import Plan, Window, halves_of, plan_hop
 from .positions import Positions
@@ -28,8 +30,9 @@ class Leg:
     starts: int
     ends: Ids
 
-    def matrix(self, window: Window | None) -> Matrix:
-        rows: Any = merged(self.found.during(window), "count", slice(0, self.starts))
+    def matrix(self, window: Window | None, decay: Decay | None, to_middle: bool) -> Matrix:
+        found = self.found.during(window).faded(decay, shared=len(self.hop.far.times) * to_middle)
+        rows: Any = merged(found, "count", slice(0, self.starts))
         return sparse.csr_array((rows.weights, rows.sources, rows.starts), shape=(self.starts, len(self.ends)))
 
 
@@ -41,14 +44,39 @@ class Walks:
     backward: list[Leg]
 
     @property
-    def relationships(self) -> list[Relationships]:
-        return [leg.found for leg in {id(leg): leg for leg in self.outward + self.backward}.values()]
+    def halves(self) -> list[list[Leg]]:
+        """A path that mirrors itself has only one that differs."""
+        return [self.outward] if self.backward is self.outward else [self.outward, self.backward]
 
-    def factors(self, window: Window | None = None) -> list[Matrix]:
+    @property
+    def relationships(self) -> list[Relationships]:
+        return [leg.found for half in self.halves for leg in half]
+
+    def factors(self, window: Window | None = None, decay: Decay | None = None) -> list[Matrix]:
         """Their product has a row for a walk's first node, and a column for its last."""
-        outward = [leg.matrix(window) for leg in self.outward]
-        backward = outward if self.backward is self.outward else [leg.matrix(window) for leg in self.backward]
-        return outward + products.transposed(backward)
+        halves = [
+            [leg.matrix(window, decay, to_middle=bool(self.backward) and leg is half[-1]) for leg in half]
+            for half in self.halves
+        ]
+        return halves[0] + products.transposed(halves[-1])
+
+    def on_whole_walks(self, kept: Iterable[Mask]) -> list[Mask]:
+        """For each of `relationships`, which of its `kept` ones lie on a whole walk of kept ones."""
+        masks = (mask.copy() for mask in kept)
+        halves = [[(leg, next(masks)) for leg in half] for half in self.halves if half]
+        middle = np.ones(len(self.outward[-1].ends), bool)
+        for half in halves:
+            reached = np.ones(half[0][0].starts, bool)
+            for leg, mask in half:
+                mask &= reached[leg.found.rows]
+                reached = np.bincount(leg.found.others[mask], minlength=len(leg.ends)) > 0
+            middle &= reached
+        for half in halves:
+            reached = middle
+            for leg, mask in reversed(half):
+                mask &= reached[leg.found.others]
+                reached = np.bincount(leg.found.rows[mask], minlength=leg.starts) > 0
+        return [mask for half in halves for _, mask in half]
 
 
 def read_walks(db: Database, plan: Plan, ranked: Positions) -> tuple[Walks, Tally]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from datetime import timedelta
 
 from ..errors import InputError
 from ..kernel.model.measure import ALPHA, LayerValues
@@ -34,6 +35,7 @@ class Layer:
     max_group: int | None = None
     time: str | Sequence[str] | None = None
     time_unit: str | None = None
+    half_life: str | timedelta | None = None
     where: str | None = None
     query: str | None = None
     alpha: float | None = None
@@ -62,6 +64,7 @@ class Layer:
             checks.whole("max_group", self.max_group, least=2)
         self._check_combination()
         self._check_parallel()
+        self._check_half_life()
         default = self._default_name()  # It parses a path, and so checks it.
         if self.name is None or isinstance(self.name, DefaultName):
             object.__setattr__(self, "name", DefaultName(default))
@@ -105,6 +108,20 @@ class Layer:
         if rule in ("min", "max") and self.path:
             raise InputError(f'parallel = "{rule}" does not go with path, whose walks add up. Use "sum", or a query.')
 
+    def _check_half_life(self) -> None:
+        if self.fades and not self.time:
+            raise InputError("half_life needs to know each link's age. Add time to the layer, or remove half_life.")
+        if self.fades and self.parallel == "single" and (self.path or self.via):
+            raise InputError(
+                f'parallel = "single" does not go with half_life on a {"path" if self.path else "via layer"}, whose '
+                f'faded walks add up. Remove it, or give the layer half_life = "{times.NONE}".'
+            )
+
+    @property
+    def fades(self) -> bool:
+        """By a half-life of its own. `Job.resolved_layers` have the job's too."""
+        return times.half_life(self.half_life) is not None
+
     @property
     def types(self) -> tuple[str, ...]:
         return checks.listed(self.type, unique=True)
@@ -124,7 +141,7 @@ class Layer:
     @property
     def factorised(self) -> bool:
         """Whether the links are kept as a product of hops, and never listed pair by pair."""
-        return self.parallel != "single" if self.path else bool(self.via) and self.parallel == "count"
+        return self.parallel != "single" if self.path else bool(self.via) and (self.parallel == "count" or self.fades)
 
     @property
     def cypher(self) -> list[str]:

@@ -44,6 +44,7 @@ class Job:
     pool: str = "sum"
     hub_discount: float = 0.0
     recommend: Mapping[str, Any] | None = None
+    half_life: str | timedelta | None = None
     window: str | timedelta | None = None
     as_of: str | date | None = None
     timezone: str | None = None
@@ -86,6 +87,7 @@ class Job:
         object.__setattr__(self, "variants", variants_of(self.variants))
         self._check_index()
         self._check_combination()
+        self._check_half_life()
         self._check_recommend()
 
     def _check_index(self) -> None:
@@ -111,6 +113,14 @@ class Job:
             if name in self.storage.properties.values():
                 raise InputError(f"{option} is {name!r}, which this job writes. Give the job another name.")
 
+    def _check_half_life(self) -> None:
+        if times.half_life(self.half_life) is None:
+            return
+        if not any(layer.time for layer in self.layers):
+            raise InputError("half_life needs a layer with a time property. Add time to a layer.")
+        if self.resolved_layers == self.layers:
+            raise InputError("The job's half_life has no effect, since each layer with a time has its own. Remove it.")
+
     def _check_recommend(self) -> None:
         if not self.listing:
             return
@@ -119,6 +129,19 @@ class Job:
             raise InputError('recommend ranks by one variant. Name it, as in variants = ["merged"].')
         if self.seeds is not None:
             raise InputError("seeds does not go with recommend, where each node is the only seed. Remove one of them.")
+
+    @property
+    def resolved_layers(self) -> tuple[Layer, ...]:
+        """The layers, with the job's half-life in each that has a time and no half-life of its own."""
+        return tuple(
+            replace(layer, half_life=self.half_life) if layer.time and layer.half_life is None else layer
+            for layer in self.layers
+        )
+
+    @property
+    def fades(self) -> bool:
+        """Whether the links of any layer lose weight with age."""
+        return any(layer.fades for layer in self.resolved_layers)
 
     @property
     def listing(self) -> Listing | None:
@@ -141,7 +164,7 @@ class Job:
     def period(self) -> Period:
         length = None if self.window is None else times.duration("window", self.window)
         until = None if self.as_of is None else times.moment("as_of", self.as_of, times.zone(self.timezone))
-        return Period(length, None if until is None else times.instant(until))
+        return Period(length, None if until is None else times.instant(until), self.fades)
 
     @property
     def storage(self) -> Storage:

@@ -48,10 +48,14 @@ class Selection:
 
 @dataclass(frozen=True)
 class Period:
-    """Which links count: those of the last `length` before the instant `until`, which by default is now."""
+    """Which links count: those of the last `length` before the instant `until`, which by default is now.
+
+    With neither, times are not read at all, unless the job `fades`.
+    """
 
     length: timedelta | None
     until: int | None
+    fades: bool = False
 
 
 @dataclass(frozen=True)

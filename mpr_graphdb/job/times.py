@@ -12,11 +12,13 @@ from numpy.typing import NDArray
 from ..errors import InputError, suggest
 from . import TIME_UNITS
 
-_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86400, "w": 604800}
+_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86400, "w": 7 * 86400, "mo": 30 * 86400, "y": 365 * 86400}
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 MICROSECOND = timedelta(microseconds=1)
 _EVIDENT = {"s": (1e8, 1e10), "ms": (3e11, 1e13), "us": (3e14, 1e16), "ns": (3e17, 1e19)}
 YEAR = "year"
+# As a half-life, it turns fading off.
+NONE = "none"
 
 
 class BadTime(Exception):
@@ -26,12 +28,27 @@ class BadTime(Exception):
         self.position, self.ambiguous = position, ambiguous
 
 
-def duration(option: str, value: object) -> timedelta:
-    found = re.fullmatch(r"(\d{1,11}(?:\.\d+)?) ?([smhdw])", value.strip()) if isinstance(value, str) else None
+def duration(option: str, value: object, otherwise: str = "") -> timedelta:
+    """`otherwise` ends the message of an error."""
+    found = re.fullmatch(r"(\d{1,11}(?:\.\d+)?) ?([smhdwyM]|mo)", value.strip()) if isinstance(value, str) else None
+    if found and found[2] == "M":
+        raise InputError(
+            f'{option} = "{value}" is ambiguous. Write "{found[1]}mo" for months, or "{found[1]}m" for minutes.'
+        )
     span = timedelta(seconds=min(float(found[1]) * _SECONDS[found[2]], 1e11)) if found else value
-    if not isinstance(span, timedelta) or span <= timedelta(0):
-        raise InputError(f'{option} must be a number and a unit (s, m, h, d, w), such as "21d"; got {value!r}.')
+    if not isinstance(span, timedelta):
+        units = ", ".join(_SECONDS)
+        raise InputError(f'{option} must be a number and a unit ({units}), such as "21d"; got {value!r}.{otherwise}')
+    if span <= timedelta(0):
+        raise InputError(f'{option} must be above 0, such as "21d"; got {value!r}.{otherwise}')
     return span
+
+
+def half_life(value: object) -> timedelta | None:
+    """None where nothing fades."""
+    if value is None or value == NONE:
+        return None
+    return duration("half_life", value, f' For links that never fade, write "{NONE}".')
 
 
 def zone(name: object) -> tzinfo:
@@ -57,6 +74,10 @@ def moment(option: str, value: object, local: tzinfo) -> datetime:
 
 def instant(value: datetime) -> int:
     return (value - _EPOCH) // MICROSECOND
+
+
+def from_instant(instant: int) -> datetime:
+    return _EPOCH + instant * MICROSECOND
 
 
 def instants(values: Sequence[Any], unit: str | None, local: tzinfo) -> tuple[NDArray[np.int64], int]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
+from datetime import datetime
 
 import pandas as pd
 
@@ -10,9 +10,9 @@ from .. import machine, progress
 from ..db.database import Database
 from ..errors import InputError
 from ..extract.counts import empty_layer, judge
-from ..extract.layers import Unmerged, read_unmerged
+from ..extract.layers import Unmerged, latest_faded, read_unmerged
 from ..extract.nodes import read_nodes
-from ..extract.plan import Window, plan_layer, sources_of, window_until
+from ..extract.plan import Window, plan_layers, window_until
 from ..extract.positions import Positions
 from ..extract.relationships import Relationships
 from ..job import times
@@ -51,13 +51,14 @@ class History:
         with progress.task("Ranking windows", len(instants)) as advance:
             for until in instants:
                 window = window_until(self.job.period, until)
-                links = [ready or layer.links(window, threads) for ready, layer in zip(fixed, self.layers, strict=True)]
+                latest = latest_faded(self.layers, window)
+                links = [
+                    ready or layer.links(window, threads, latest)
+                    for ready, layer in zip(fixed, self.layers, strict=True)
+                ]
                 solved = chain.stages(links, count, measure, self.nodes.prior, seeds=self.nodes.seeds)
                 scores = chain.scores_of(solved, measure)
-                yield (
-                    datetime.fromtimestamp(0, UTC) + until * times.MICROSECOND,
-                    ranking_of(scores, self.nodes.keys).scores,
-                )
+                yield times.from_instant(until), ranking_of(scores, self.nodes.keys).scores
                 advance(1)
 
 
@@ -65,8 +66,7 @@ def read_history(db: Database, job: Job, period: Window | None) -> History:
     nodes = read_nodes(db, job.selection)
     layers: list[Unmerged] = []
     notices: list[str] = []
-    for source in sources_of(job.selection, job.layers, period, job.timezone):
-        plan = plan_layer(db, source, len(nodes.walked))
+    for plan in plan_layers(db, job, period, len(nodes.walked)):
         layer, tally = read_unmerged(db, plan, Positions(nodes.walked))
         tally.links = min(len(found.rows) for found in layer.relationships)
         notices += empty_layer(plan.place, judge(db, plan, tally))

@@ -19,6 +19,8 @@ from ..db.database import Database
 from ..db.statements import statement
 from ..db.waiting import waited_for
 from ..errors import MprError
+from ..extract.decay import latest_of
+from ..extract.layers import PendingLinks
 from ..extract.plan import Plan
 from ..job.model import Job
 from ..kernel.arrays import Vector
@@ -45,13 +47,18 @@ class DaskEngine:
     def workers(self) -> int:
         return len(self.addresses)
 
-    def read(self, plan: Plan, ids: Ids) -> tuple[Links, Tally, bytes]:
+    def read(self, plan: Plan, ids: Ids) -> PendingLinks:
         spans = self._spans(len(ids))
         if plan.layer.factorised:  # Every row needs every factor, so such layers take turns among the workers.
             spans = {self.addresses[plan.number % len(self.addresses)]: slice(0, len(ids))}
         with progress.task(f"Reading {plan.place} on {len(spans)} workers"):
-            tallies, digests = zip(*self.each(spans, "read", lambda span: (plan, ids, span)), strict=True)
-        return _RemoteLinks(self, plan.number, spans), sum(tallies, Tally()), b"".join(digests)
+            instants = self.each(spans, "read", lambda span: (plan, ids, span))
+
+        def finish(latest: int | None) -> tuple[Links, Tally, bytes]:
+            tallies, digests = zip(*self.order(list(spans), "finish", plan.number, latest), strict=True)
+            return _RemoteLinks(self, plan.number, spans), sum(tallies, Tally()), b"".join(digests)
+
+        return PendingLinks(latest_of(instants), finish)
 
     def listers(self, recommender: Lister) -> list[Callable[[NDArray[np.intp]], Batch]]:
         def lists(worker: str, rows: NDArray[np.intp]) -> Any:

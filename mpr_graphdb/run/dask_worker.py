@@ -17,6 +17,7 @@ from ..db.connection import Connection
 from ..db.database import Database
 from ..db.statements import statement
 from ..errors import InputError, MprError
+from ..extract.layers import PendingLinks
 from ..extract.plan import Plan
 from ..kernel.arrays import Vector
 from ..kernel.operators.links import Links
@@ -48,6 +49,7 @@ class Share:
         self.db = Database(connection.driver(), connection.database, threads=threads, stop=self._closed)
         self.db.metadata = metadata
         self._engine = LocalEngine(self.db, threads)
+        self._pending: dict[int, PendingLinks] = {}
         self._layers: dict[int, Links] = {}
         self.used = time.monotonic()
 
@@ -55,8 +57,12 @@ class Share:
         if self.db.value(statement("extract/database_id")) != database_id:
             raise InputError("The Dask workers reach another database than the driver does. Correct NEO4J_URI.")
 
-    def read(self, plan: Plan, ids: Ids, span: slice) -> tuple[Tally, bytes]:
-        self._layers[plan.number], tally, digest = self._engine.read(plan, ids, span)
+    def read(self, plan: Plan, ids: Ids, span: slice) -> int | None:
+        self._pending[plan.number] = self._engine.read(plan, ids, span)
+        return self._pending[plan.number].latest
+
+    def finish(self, number: int, latest: int | None) -> tuple[Tally, bytes]:
+        self._layers[number], tally, digest = self._pending.pop(number).finish(latest)
         return tally, digest
 
     def inflow(self, number: int, vector: Vector) -> Vector:

@@ -9,15 +9,14 @@ from numpy.typing import NDArray
 
 from .. import machine
 from ..db.database import Database
-from ..extract.layers import read_links
+from ..extract.layers import PendingLinks, read_layer
 from ..extract.plan import Plan
 from ..extract.positions import Positions
-from ..kernel.operators.links import Links
 from ..nodes import Ids
 from ..store.changes import Changes
 from ..store.lease import Lease
 from ..store.publish import write_batches
-from ..tallies import Tally, Written
+from ..tallies import Written
 
 Batch = tuple[NDArray[np.intp], NDArray[np.float64]]
 
@@ -33,8 +32,7 @@ class Engine(Protocol):
     def workers(self) -> int:
         """How many processes share the reading of a layer."""
 
-    def read(self, plan: Plan, ids: Ids) -> tuple[Links, Tally, bytes]:
-        """A layer's links, the tally of reading them, and their digest."""
+    def read(self, plan: Plan, ids: Ids) -> PendingLinks: ...
 
     def listers(self, recommender: Lister) -> list[Callable[[NDArray[np.intp]], Batch]]:
         """Its `lists`, once for each process that shares the work."""
@@ -51,10 +49,10 @@ class LocalEngine:
     def workers(self) -> int:
         return 1
 
-    def read(self, plan: Plan, ids: Ids, span: slice | None = None) -> tuple[Links, Tally, bytes]:
+    def read(self, plan: Plan, ids: Ids, span: slice | None = None) -> PendingLinks:
         """With `span`, only the links into those rows."""
         threads = machine.thread_count(self.threads)
-        found = read_links(self.db, plan, Positions(ids), span or slice(0, len(ids)), threads)
+        found = read_layer(self.db, plan, Positions(ids), span or slice(0, len(ids)), threads)
         machine.return_freed_memory()
         return found
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 import neo4j
@@ -20,6 +21,7 @@ class GraphRanking(Ranking):
     """A `Ranking` indexed by the job's key, with what was read and the `seconds` of each stage.
 
     `shown` has the properties of the job's `show`, and `notices` say why a result may mean little.
+    With a `half_life`, ages count back from `faded_from`.
     """
 
     nodes: int
@@ -27,6 +29,7 @@ class GraphRanking(Ranking):
     seconds: dict[str, float]
     shown: pd.DataFrame
     notices: list[str]
+    faded_from: datetime | None = None
 
 
 def rank(
@@ -48,4 +51,5 @@ def rank(
         seconds=clock.seconds,
         shown=shown,
         notices=graph.notices,
+        faded_from=graph.faded_from,
     )

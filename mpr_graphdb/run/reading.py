@@ -5,7 +5,9 @@ import logging
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from threading import Event
+from typing import NamedTuple
 
 import neo4j
 
@@ -13,14 +15,16 @@ from .. import progress
 from ..db.database import Database
 from ..errors import missing_extra
 from ..extract.counts import LayerCounts, empty_layer, judge
+from ..extract.decay import latest_of
 from ..extract.names import check_names, layer_place
 from ..extract.nodes import read_nodes
-from ..extract.plan import plan_layer, sources_of, window_of
+from ..extract.plan import plan_layers, window_of
+from ..job import times
 from ..job.model import Job
 from ..kernel import chain
 from ..kernel.model.measure import MERGED, Measure
 from ..kernel.operators.links import Links
-from ..nodes import Nodes
+from ..nodes import Ids, Nodes
 from .engine import Engine, LocalEngine
 from .notices import collapsed_variants, flat_layer, indistinct_leaders
 
@@ -29,7 +33,10 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Graph:
-    """`digest` covers all that decides the scores and the notices. `notices` grows as the layers are ranked."""
+    """`digest` covers all that decides the scores and the notices. `notices` grows as the layers are ranked.
+
+    If a layer fades, ages count back from `faded_from`.
+    """
 
     measure: Measure
     nodes: Nodes
@@ -37,6 +44,7 @@ class Graph:
     counts: list[LayerCounts]
     digest: bytes
     notices: list[str] = field(default_factory=list)
+    faded_from: datetime | None = None
 
     @property
     def size(self) -> int:
@@ -89,18 +97,31 @@ def engine_for(db: Database, job: Job) -> Iterator[Engine]:
 
 
 def read_graph(db: Database, job: Job, engine: Engine, stored: Sequence[str] = ()) -> Graph:
-    sources = sources_of(job.selection, job.layers, window_of(db, job.period), job.timezone)
     nodes = read_nodes(db, job.selection, stored)
-    measure, walked = replace(job.measure(), scored=nodes.scored), nodes.walked
+    measure, read = replace(job.measure(), scored=nodes.scored), read_layers(db, job, engine, nodes.walked)
     digest = hashlib.sha256(repr(measure).encode())
-    digest.update(walked.data)
+    digest.update(nodes.walked.data)
     for weights in (nodes.prior, nodes.seeds):
         digest.update(b"none" if weights is None else weights.tobytes())
-    layers, counts = [], []
-    for source in sources:
-        plan = plan_layer(db, source, len(walked), engine.workers)
-        links, tally, links_digest = engine.read(plan, walked)
+    digest.update(read.digest)
+    return Graph(measure, nodes, read.links, read.counts, digest.digest(), faded_from=read.faded_from)
+
+
+class ReadLayers(NamedTuple):
+    links: list[Links]
+    counts: list[LayerCounts]
+    digest: bytes
+    faded_from: datetime | None
+
+
+def read_layers(db: Database, job: Job, engine: Engine, walked: Ids) -> ReadLayers:
+    plans = plan_layers(db, job, window_of(db, job.period), len(walked), engine.workers)
+    pending = [engine.read(plan, walked) for plan in plans]
+    latest = latest_of(layer.latest for layer in pending)
+    layers, counts, digest = [], [], b""
+    for plan, layer in zip(plans, pending, strict=True):
+        links, tally, links_digest = layer.finish(latest)
         layers.append(links)
         counts.append(judge(db, plan, tally))
-        digest.update(links_digest + repr(list(empty_layer(plan.place, counts[-1])) or plan.place).encode())
-    return Graph(measure, nodes, layers, counts, digest.digest())
+        digest += links_digest + repr(list(empty_layer(plan.place, counts[-1])) or plan.place).encode()
+    return ReadLayers(layers, counts, digest, None if latest is None else times.from_instant(latest))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -34,6 +35,7 @@ class RefreshResult:
     """What a refresh did. `steps` and `residuals` are empty when the stored scores were already right.
 
     For a job that recommends they always are. Only it has `lists`, the number of nodes with one, and `approximate`.
+    With a `half_life`, ages count back from `faded_from`.
     """
 
     job: str
@@ -50,6 +52,7 @@ class RefreshResult:
     notices: list[str]
     lists: int | None = None
     approximate: bool | None = None
+    faded_from: datetime | None = None
 
 
 @dataclass(frozen=True)
@@ -93,14 +96,14 @@ def refresh_in(db: Database, job: Job, *, overwrite: bool = False) -> RefreshRes
                 # A walk from each node needs every link at hand, so for lists only the nodes are shared out.
                 graph = read_graph(db, job, LocalEngine(db, job.threads) if storage.listing else engine, stored=owned)
             with clock.stage("rank"):
-                ranked = _rank(run, graph, engine, job.threads)
+                ranked, faded_from = _rank(run, graph, engine, job.threads), graph.faded_from
                 del graph  # The write's buffers then take the links' place in memory.
             with clock.stage("write"):
                 written = _publish(run, ranked, engine, selective=bool(job.where))
         with clock.stage("index"):
             build_indexes(db, lease, storage.identity.labels, storage.indexed)
             advice.on_lookups(db, storage)
-        result = _record(run, ranked, written, clock.seconds)
+        result = _record(run, ranked, written, clock.seconds, faded_from)
     advice.on_indexes(storage, state, result.seconds, share_written=result.nodes_written / result.nodes)
     return result
 
@@ -134,7 +137,9 @@ def _described(run: _Run, ranked: Target) -> dict[str, Any]:
     return description(run.storage) | {"definition": run.definition, "notices": ranked.notices, "fingerprint": None}
 
 
-def _record(run: _Run, ranked: Target, written: Written, seconds: dict[str, float]) -> RefreshResult:
+def _record(
+    run: _Run, ranked: Target, written: Written, seconds: dict[str, float], faded_from: datetime | None
+) -> RefreshResult:
     storage = run.storage
     result = RefreshResult(
         job=storage.job,
@@ -151,11 +156,13 @@ def _record(run: _Run, ranked: Target, written: Written, seconds: dict[str, floa
         notices=ranked.notices,
         lists=int(ranked.lists.listed.sum()) if ranked.lists else None,
         approximate=ranked.approximate,
+        faded_from=faded_from,
     )
     published = _described(run, ranked) | {
         "properties": list(storage.properties.values()),
         "fingerprint": ranked.fingerprint,
     }
     details = {key: value for key, value in asdict(result).items() if key not in ("job", "run")}
+    details["faded_from"] = faded_from and faded_from.isoformat()
     record_success(run.db, run.lease, details, published)
     return result
