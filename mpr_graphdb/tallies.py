@@ -1,12 +1,17 @@
 """What was read and what was written. The tallies of batches, and of workers, add up to that of the whole."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
 from typing import Self
 
 
 class _Adding:
     def __add__(self, other: Self) -> Self:
-        return type(self)(**{name: count + vars(other)[name] for name, count in vars(self).items()})
+        def total(name: str, combine: Callable[[list[int]], int] = sum) -> int | None:
+            known = [value for value in (getattr(self, name), getattr(other, name)) if value is not None]
+            return combine(known) if known else None
+
+        return type(self)(**{each.name: total(each.name, **each.metadata) for each in fields(self)})  # type: ignore[arg-type]
 
 
 @dataclass
@@ -24,6 +29,9 @@ class Tally(_Adding):
     defaulted: int = 0  # Weights that were missing.
     without_offset: int = 0  # Times that had none.
     large_groups: int = 0  # Middle nodes past `max_group`.
+    # The instants of those inside, in the window or not, if times were read.
+    earliest: int | None = field(default=None, metadata={"combine": min})
+    latest: int | None = field(default=None, metadata={"combine": max})
 
 
 @dataclass(frozen=True)

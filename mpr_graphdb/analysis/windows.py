@@ -41,6 +41,7 @@ def timeline(
     A row a window, variant and node: `as_of`, `variant`, `rank`, `key`, `score`, and `stability`, the
     share of that variant's top k that was also in the previous window's. Without `start`, the first window is
     the first full one; without `end` or `count`, the last ends by the job's `as_of`, or at the last link.
+    Stray dates set neither end, and a window that holds no link has no rows.
     """
     if not any(layer.time for layer in job.layers):
         raise InputError("A timeline needs a layer with a time property. Add time to a layer.")
@@ -73,7 +74,10 @@ def timeline(
         raise InputError(
             f"That makes over {_MOST_ROWS:,} rows. Keep only the leaders with --only-top, or use fewer windows."
         )
-    return _tidy(history.rankings(instants), read_shown(db, job.selection, history.nodes), k, only_top)
+    table = _tidy(history.rankings(instants), read_shown(db, job.selection, history.nodes), k, only_top)
+    if empty := len(instants) - table["as_of"].nunique():
+        log.warning("%d of the %d windows have no rows, since they hold no link to rank by.", empty, len(instants))
+    return table
 
 
 def _tidy(

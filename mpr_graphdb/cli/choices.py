@@ -2,7 +2,7 @@
 
 import functools
 import tomllib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -18,6 +18,7 @@ from ..job.config import job_from, pick, read_jobs
 from ..job.model import Job
 from ..server.finding import find
 from ..store.records import stored_definition
+from .options import warn_of_repeat
 
 DEFAULT_CONFIG = Path("mpr.toml")
 
@@ -71,7 +72,7 @@ class JobChoice:
         flags = dict(self.flags)
         given = flags.pop("param", ())
         job = self._defined(flags, stored_in)
-        return job.with_parameters(dict(_parameter(text, job) for text in given))
+        return job.with_parameters(_by_name("--param", (_parameter(text, job) for text in given)))
 
     def _defined(self, flags: dict[str, Any], stored_in: Target | None) -> Job:
         if "layers" in flags:
@@ -124,10 +125,21 @@ def _key(given: tuple[str, ...], labels: tuple[str, ...]) -> Any:
     if len(given) == 1 and given[0].startswith("{"):
         return _toml("--key", given[0])
     if all("=" in one for one in given) and (len(given) > 1 or given[0].partition("=")[0] in labels):
-        return dict(one.partition("=")[::2] for one in given)
+        return _by_name("--key", (one.partition("=")[::2] for one in given))
     if len(labels) > 1 and len(set(given)) > 1:
         raise InputError("--key is given twice. Give one property, or one for each label: --key Person=name.")
+    if len(set(given)) > 1:
+        warn_of_repeat("--key", given[-1])
     return given[-1]
+
+
+def _by_name(flag: str, pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for name, value in pairs:
+        if name in table:
+            warn_of_repeat(f"{flag} {name}", value)
+        table[name] = value
+    return table
 
 
 def _seeds(given: tuple[str, ...]) -> dict[str, float]:

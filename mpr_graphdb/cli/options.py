@@ -4,6 +4,7 @@
 """
 
 import logging
+from collections import Counter
 from contextlib import nullcontext
 from importlib import import_module
 from pathlib import Path
@@ -24,15 +25,11 @@ def option(flags: str, meaning: str, to: str | None = None, **details: Any) -> c
     return click.Option([*flags.split(), *([to] if to else [])], help=meaning, **details)
 
 
-def single(flag: str, meaning: str, **details: Any) -> click.Option:
-    """A flag that other commands let one repeat. Click alone would keep the last value in silence."""
+single = option
 
-    def last(_context: click.Context, _option: click.Parameter, given: tuple[str, ...]) -> str | None:
-        if len(set(given)) > 1:
-            log.warning("%s takes one value here, so only the last, %r, is used.", flag, given[-1])
-        return given[-1] if given else None
 
-    return option(flag, meaning, multiple=True, callback=last, **details)
+def warn_of_repeat(flag: str, last: object) -> None:
+    log.warning("%s takes one value here, so only the last, %r, is used.", flag, last)
 
 
 def k(default: int, meaning: str) -> click.Option:
@@ -78,6 +75,7 @@ JOB = (
     option("--window", "Use only links of this recent period, such as 21d."),
     option("--as-of", "The end of the window.  [default: now]"),
     option("--timezone", "For times with no offset.  [default: UTC]"),
+    option("--max-drop", "Refuse a refresh that reads this share fewer nodes or links. 1 allows any.", type=float),
     option("--threshold", "Skip writing relative changes up to this.", type=float),
     option("--index/--no-index", "Index the stored scores.  [default: index]", default=None),
     option("--index-only", "Index only these variants, between commas."),
@@ -97,8 +95,11 @@ class Command(click.Command):
         self._module = module
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        values, _, given = self.make_parser(ctx).parse_args(list(args))
+        for each, count in Counter(given).items():
+            if count > 1 and not each.multiple:  # Click alone would keep the last value in silence.
+                warn_of_repeat(each.opts[-1], values[str(each.name)])
         # Layers are ranked in order, and click forgets how --layer and --path took turns.
-        given = self.make_parser(ctx).parse_args(list(args))[2]
         ctx.meta["layer flags"] = [each.name for each in given if each.name in ("layer", "path")]
         return super().parse_args(ctx, args)
 

@@ -10,6 +10,7 @@ from ..db.statements import Cypher, statement
 from ..errors import InputError
 from ..job.hops import Element, Hop
 from ..tallies import Tally
+from .diagnosis import why_empty
 from .earlier import read_layer_before
 from .plan import Plan, counts_whole_type
 
@@ -29,6 +30,7 @@ class LayerCounts:
     """`links` are directed and merged. `left_out` relationships have an end that is not ranked.
 
     A factorised layer may have too many links to count. `links` is then a bound, and `exact` false.
+    `why_empty` gives the cause, if there is no link and one was found.
     """
 
     name: str
@@ -37,6 +39,7 @@ class LayerCounts:
     left_out: int
     outside_window: int
     exact: bool = True
+    why_empty: str = ""
 
 
 def judge(db: Database, plan: Plan, tally: Tally) -> LayerCounts:
@@ -54,14 +57,15 @@ def judge(db: Database, plan: Plan, tally: Tally) -> LayerCounts:
     arriving = 0 if layer.query or counts_whole_type(plan.selection) else tally.from_outside
     left_out = 0 if layer.path else max((plan.total if plan.exact else tally.counted) - tally.inside, 0) + arriving
     outside = tally.inside - tally.current
-    return LayerCounts(str(layer.name), tally.links, tally.current, left_out, outside, not tally.inexact)
+    cause = "" if tally.links else why_empty(db, plan, tally)
+    return LayerCounts(str(layer.name), tally.links, tally.current, left_out, outside, not tally.inexact, cause)
 
 
 def empty_layer(place: str, counts: LayerCounts) -> Iterator[str]:
     """The notice, if the layer has earned it."""
     if not counts.links:
         when = "in this window" if counts.outside_window else "between the ranked nodes"
-        yield f"{place} has no links {when}, so it adds nothing to the ranking."
+        yield f"{place} has no links {when}, so it adds nothing to the ranking. {counts.why_empty}".rstrip()
 
 
 def _joins(db: Database, near: Element, link: Element, far: Element, *ways: bool) -> bool:

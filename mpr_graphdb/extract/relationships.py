@@ -193,7 +193,8 @@ class _Reader:
                 raise InputError(
                     f"{self.plan.place}: source and target must be nodes. Return the nodes, not ids or null."
                 )
-            parts.append(self._decode(columns, tally))
+            parts.append(self._decode(columns, met := Tally()))
+            tally += met
         tally.counted += from_marked
         # An undirected layer's second pass meets the same relationships from their other end.
         return Batch(parts, Tally() if self.second_pass and self.plan.between_ranked else tally, size, reach or 0)
@@ -219,6 +220,8 @@ class _Reader:
             named = values_of(plan.hop, "times")
             raw = (list(compress(column, kept.tolist())) for column in columns[-len(named) :])
             instants = checked_times(plan, zip(named, raw, strict=True), ends[:, kept], tally)
+            if len(instants):
+                tally.earliest, tally.latest = int(instants.min()), int(instants.max())
             current = plan.window.holds(instants)
             instants = instants[current]
             kept[np.flatnonzero(kept)[~current]] = False

@@ -49,6 +49,7 @@ class Job:
     as_of: str | date | None = None
     timezone: str | None = None
     schedule: str | None = None
+    max_drop: float | None = None
     threshold: float = 0.0
     index: bool | Sequence[str] = True
     reindex: bool = False
@@ -79,6 +80,8 @@ class Job:
         checks.choice("engine", self.engine, ENGINES)
         if checks.number("threshold", self.threshold) >= 1:
             raise InputError("threshold is a share of the stored score. Use a value below 1, such as 0.001.")
+        if self.max_drop is not None and checks.number("max_drop", self.max_drop) > 1:
+            raise InputError(f"max_drop is a share from 0 to 1, such as 0.9; got {self.max_drop!r}.")
         if not isinstance(self.reindex, bool):
             raise InputError(f"reindex must be true or false; got {self.reindex!r}.")
         if not isinstance(self.layers, list | tuple) or not all(isinstance(one, Layer) for one in self.layers):

@@ -76,6 +76,18 @@ def instant(value: datetime) -> int:
     return (value - _EPOCH) // MICROSECOND
 
 
+def usual_span(instants: NDArray[np.int64]) -> tuple[int, int]:
+    """The first and the last instant that is not stray, as a date in 1980 is among links of 2001.
+
+    Strays are at most a twentieth at either end, and lie beyond a gap of over a month and over twice the rest's span.
+    """
+    ordered, few = np.sort(instants), max(len(instants) // 20, 1) if len(instants) >= 5 else 0
+    longest = max(2 * (ordered[-1 - few] - ordered[few]), _SECONDS["mo"] * 10**6)
+    gaps = np.flatnonzero(np.diff(ordered) > longest)
+    first, last = gaps[gaps < few].max(initial=-1) + 1, gaps[gaps >= few].min(initial=len(ordered) - 1)
+    return int(ordered[first]), int(ordered[last])
+
+
 def from_instant(instant: int) -> datetime:
     return _EPOCH + instant * MICROSECOND
 

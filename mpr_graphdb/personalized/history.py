@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
+import numpy as np
 import pandas as pd
 
 from .. import machine, progress
@@ -18,6 +19,7 @@ from ..extract.relationships import Relationships
 from ..job import times
 from ..job.model import Job
 from ..kernel import chain
+from ..kernel.operators.links import Links
 from ..nodes import Nodes
 from ..run.matrices import ranking_of
 
@@ -36,30 +38,30 @@ class History:
         return [found for layer in self.layers for found in layer.relationships]
 
     def span(self) -> tuple[int, int]:
-        """The end of the first full window, and the time of the last link."""
-        timed = [found.times for found in self.relationships if found.times is not None and len(found.times)]
+        """The end of the first full window, and the time of the last link. Stray dates set neither."""
+        timed = [found.times.ravel() for found in self.relationships if found.times is not None and len(found.times)]
         if not timed:
             raise InputError("No link of this job has a time in that period. Check start, end and as_of.")
-        first, last = min(int(each.min()) for each in timed), max(int(each.max()) for each in timed)
+        first, last = times.usual_span(np.concatenate(timed))
         length = times.duration("window", self.job.window) // times.MICROSECOND if self.job.window else 0
         return min(first + length, last), last
 
     def rankings(self, instants: Sequence[int]) -> Iterator[tuple[datetime, pd.DataFrame]]:
-        measure, count = replace(self.job.measure(), scored=self.nodes.scored), len(self.nodes.walked)
+        """A window that holds no link has no rows."""
         threads = machine.thread_count(self.job.threads)
         fixed = [None if layer.plan.window else layer.links(None, threads) for layer in self.layers]
         with progress.task("Ranking windows", len(instants)) as advance:
             for until in instants:
-                window = window_until(self.job.period, until)
-                latest = latest_faded(self.layers, window)
-                links = [
-                    ready or layer.links(window, threads, latest)
-                    for ready, layer in zip(fixed, self.layers, strict=True)
-                ]
-                solved = chain.stages(links, count, measure, self.nodes.prior, seeds=self.nodes.seeds)
-                scores = chain.scores_of(solved, measure)
-                yield times.from_instant(until), ranking_of(scores, self.nodes.keys).scores
+                yield times.from_instant(until), self._scores(window_until(self.job.period, until), fixed, threads)
                 advance(1)
+
+    def _scores(self, window: Window, fixed: list[Links | None], threads: int) -> pd.DataFrame:
+        if all(layer.latest(window) is None for layer in self.layers if layer.plan.window):
+            return pd.DataFrame(index=self.nodes.keys[:0], columns=list(self.job.properties), dtype=float)
+        measure, latest = replace(self.job.measure(), scored=self.nodes.scored), latest_faded(self.layers, window)
+        links = [ready or layer.links(window, threads, latest) for ready, layer in zip(fixed, self.layers, strict=True)]
+        solved = chain.stages(links, len(self.nodes.walked), measure, self.nodes.prior, seeds=self.nodes.seeds)
+        return ranking_of(chain.scores_of(solved, measure), self.nodes.keys).scores
 
 
 def read_history(db: Database, job: Job, period: Window | None) -> History:

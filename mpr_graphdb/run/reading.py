@@ -57,6 +57,11 @@ class Graph:
                 log.warning("%s", notice)
                 self.notices.append(notice)
 
+    def empty_layers(self) -> Iterator[str]:
+        """A notice for each layer that has no links."""
+        for number, counts in enumerate(self.counts, 1):
+            yield from empty_layer(layer_place(number, counts.name), counts)
+
     def stages(self) -> Iterator[chain.Stage]:
         solved = chain.stages(self.layers, self.size, self.measure, self.nodes.prior, seeds=self.nodes.seeds)
         with progress.task("Ranking", len(self.layers)) as advance:

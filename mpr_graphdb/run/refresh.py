@@ -26,6 +26,7 @@ from ..tallies import Written
 from . import advice
 from .clock import Clock
 from .engine import Engine, LocalEngine
+from .max_drop import refuse_large_drop
 from .reading import Graph, checked_database, engine_for, read_graph
 from .targets import Target, lists_for, scores_for
 
@@ -95,6 +96,7 @@ def refresh_in(db: Database, job: Job, *, overwrite: bool = False) -> RefreshRes
             with clock.stage("extract"):
                 # A walk from each node needs every link at hand, so for lists only the nodes are shared out.
                 graph = read_graph(db, job, LocalEngine(db, job.threads) if storage.listing else engine, stored=owned)
+                refuse_large_drop(db, job, graph)
             with clock.stage("rank"):
                 ranked, faded_from = _rank(run, graph, engine, job.threads), graph.faded_from
                 del graph  # The write's buffers then take the links' place in memory.

@@ -52,6 +52,14 @@ def test_the_database_is_read_once_however_many_windows(timed, monkeypatch):
     assert len(reads) == 2 * for_one
 
 
+def test_a_stray_date_does_not_start_it_and_a_window_with_no_link_has_no_ranks(graph, caplog):
+    days = ["1980-01-01", *["2001-03-01", "2001-03-02", "2001-03-05"] * 2, "2044-01-01"]
+    graph.create({"P": range(3)}, [(at % 2, "A", 2, {"t": f"{day}T00:00Z"}) for at, day in enumerate(days)])
+    table = analysis.timeline(graph.driver, replace(JOB, layers=[Layer("A", time="t")], window="1d"))
+    assert [str(day.date()) for day in table["as_of"].unique()] == ["2001-03-02", "2001-03-05"]
+    assert "2 of the 4 windows have no rows" in caplog.text
+
+
 def test_what_cannot_make_a_timeline_is_named(timed):
     for job, options, words in [
         (JOB, {}, "time property"),
