@@ -1,6 +1,7 @@
 """The engine for links that outgrow one machine: each Dask worker reads, keeps and writes a run of rows."""
 
 import logging
+import multiprocessing
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -142,6 +143,9 @@ def _connect(job: Job, stack: ExitStack) -> Any:
         target = distributed.LocalCluster(  # type: ignore[no-untyped-call]
             n_workers=job.workers or machine.thread_count(None),
             threads_per_worker=1,
+            # A daemonic process, such as a task queue's worker, may not have children.
+            processes=not multiprocessing.current_process().daemon,
+            protocol="tcp",
             host="127.0.0.1",
             # Dask serves HTTP even with no dashboard, by default on every interface.
             dashboard_address=None,

@@ -1,5 +1,6 @@
 """On a real scheduler, with workers in processes of their own."""
 
+import multiprocessing
 from dataclasses import replace
 
 import distributed
@@ -26,6 +27,17 @@ def cluster(spawn, monkeypatch):
     scheduler = spawn("distributed.cli.dask_scheduler", "--port", port, *quiet)
     workers = [spawn("distributed.cli.dask_worker", address, "--no-nanny", "--nthreads", 1, *quiet) for _ in range(3)]
     return {"engine": "dask", "dask_address": address, "workers": 3}, [scheduler, *workers]
+
+
+def rank_on_a_local_cluster(connection):
+    with connection.driver() as driver:
+        return rank(driver, replace(JOB, engine="dask", workers=2, variants=["neutral"])).scores
+
+
+def test_a_daemonic_process_can_have_a_local_cluster(graph, connection):
+    expected = rank(graph.random().driver, JOB).scores[["neutral"]]
+    with multiprocessing.get_context("spawn").Pool(1) as pool:  # Its workers are daemonic, as a task queue's are.
+        assert distance(pool.apply(rank_on_a_local_cluster, [connection]), expected) < 1e-9
 
 
 def test_every_kind_of_job_equals_the_local_engine(graph, cluster, connection, monkeypatch):
