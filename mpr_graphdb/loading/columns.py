@@ -48,13 +48,27 @@ def could_be_layer(name: object) -> bool:
     return _plain(name) in _NAMES["layer"].split()
 
 
+def _headings(header: Sequence[object], given: Mapping[str, str]) -> list[str]:
+    """As they are compared. A column may be named without its ending, as in user_id:token."""
+    whole = [_plain(cell) for cell in header]
+    wanted = {_plain(name) for name in given.values()}
+    short = (_plain(str(cell).rpartition(":")[0]) for cell in header)
+    lacking = wanted - {*whole, ""}
+    return [start if start in lacking and one not in wanted else one for one, start in zip(whole, short, strict=True)]
+
+
+def absent(header: Sequence[object], given: Mapping[str, str]) -> list[str]:
+    """The columns that the user named, and that the header lacks."""
+    cells = {*_headings(header, given)}
+    return [name for name in given.values() if name != "-" and not {_plain(name), f":{_plain(name)}"} & cells]
+
+
 def roles_in(header: Sequence[object], options: Options) -> Roles | None:
     """The position of each role, or None if this row is not the header."""
-    given = options.columns if isinstance(options.columns, Mapping) else {}
+    given = options.by_name
     for role in given:
         checks.choice("a role in columns", role, _NAMES)
-    cells = [_plain(cell) for cell in header]
-    taken = {_plain(name) for name in given.values()}
+    cells, taken = _headings(header, given), {_plain(name) for name in given.values()}
     roles: Roles = {}
     for role, names in _NAMES.items():
         wanted = [name for name in names.split() if name not in taken]

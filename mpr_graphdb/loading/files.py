@@ -7,13 +7,14 @@ import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
 from typing import Any
 
 from ..errors import InputError
-from ..job.files import decode, read_bytes
+from ..job.files import decode, glimpse, read_bytes
 from . import model
 
 # Told by their first bytes, since downloads are often unpacked and keep their name, or the reverse.
@@ -28,15 +29,28 @@ _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "META-INF/manifest.xml"
 _DAMAGED = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 # An archive can hold itself.
 _MOST_WRAPPINGS = 3
+KONECT = re.compile(r"\s*%\s*(?P<kind>sym|asym|bip)(?:[ \t]+(?P<weights>\w+))?[ \t]*(\n|$)")
 
 
 @dataclass(frozen=True)
 class File:
-    """`path` is what the user gave, and `name` is that of the file inside any packing."""
+    """`path` is what the user gave, and `name` is that of the file inside any packing.
+
+    `whole_name` tells that only its ending sets it apart from another file of the load.
+    """
 
     path: Path
     name: PurePath
     data: bytes
+    whole_name: bool = False
+
+    @property
+    def default_type(self) -> str:
+        """The type of links that nothing else names. KONECT calls its files out.NAME."""
+        if self.whole_name:
+            return self.name.name
+        konect = re.fullmatch(r"out\.(?!txt$|[ct]sv$)(.+)", self.name.name)
+        return konect[1] if konect and KONECT.match(glimpse(self.data)) else self.name.stem
 
     def text(self, encoding: str | None) -> str:
         remedy = "Name its encoding, as in --encoding cp1252, or save it as UTF-8."
@@ -47,6 +61,17 @@ class File:
         text = self.text(encoding)
         model.check_rows(self.path, text.count("\n") - 1)
         return text
+
+
+def open_files(paths: Sequence[Path]) -> list[File]:
+    """Files of different names get different types."""
+    model.check_bytes("The input", sum(path.stat().st_size for path in paths if path.is_file()))
+    files, names = [], defaultdict(set)
+    for path in paths:
+        files.append(file := open_file(path))
+        names[file.default_type].add(file.name)
+        model.check_bytes("Unpacked, the input", sum(len(each.data) for each in files))
+    return [replace(file, whole_name=len(names[file.default_type]) > 1) for file in files]
 
 
 def open_file(path: Path) -> File:

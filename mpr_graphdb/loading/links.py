@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..errors import InputError
 from . import values
-from .model import Column, Edges, Options
+from .model import ENDS, Column, Edges, Options
 
 log = logging.getLogger(__name__)
 
@@ -21,12 +21,14 @@ def edges_from(
     semicolons: bool = False,
     exact: bool = False,
 ) -> Edges:
-    """`cells` has the raw values of each role. The links keep their rows' positions as their index.
+    """`cells` has the raw values of each role. The links keep their positions among the rows read as their index.
 
     `exact` tells that a program wrote the layers' names, so that `knows` and `KNOWS` are two.
     """
+    if options.skip_empty:
+        cells, place = _with_both_ends(cells, place)
     columns = {role: Column(raw, place) for role, raw in cells.items()}
-    links = pd.DataFrame({end: values.names(columns[end], end) for end in ("source", "target")}, dtype=object)
+    links = pd.DataFrame({end: values.names(columns[end], end) for end in ENDS}, dtype=object)
     undirected = _take_direction(columns)
     layers = [columns[role] for role in ("layer", "source_layer", "target_layer") if role in columns]
     if layers and options.type:
@@ -41,6 +43,19 @@ def edges_from(
     if "time" in columns:
         links["time"] = values.instants(columns["time"], options)
     return within_layers(links, named[1:], place)
+
+
+def _with_both_ends(
+    cells: Mapping[str, Sequence[Any]], place: Callable[[int], str]
+) -> tuple[Mapping[str, Sequence[Any]], Callable[[int], str]]:
+    empty = [any(map(values.is_blank, ends)) for ends in zip(cells["source"], cells["target"], strict=True)]
+    kept = [at for at, skipped in enumerate(empty) if not skipped]
+    if not kept:
+        raise InputError(f"{place(0)}: no row has both a source and a target. Check the export, and --columns.")
+    if count := sum(empty):
+        first = place(empty.index(True))
+        log.warning("Skipped %d row%s with no source or no target, the first at %s.", count, "s" * (count > 1), first)
+    return {role: [column[at] for at in kept] for role, column in cells.items()}, lambda at: place(kept[at])
 
 
 def within_layers(links: pd.DataFrame, far_layers: Sequence[Any], place: Callable[[int], str]) -> Edges:

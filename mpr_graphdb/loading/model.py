@@ -9,6 +9,7 @@ import pandas as pd
 from ..errors import InputError
 from ..job import TIME_UNITS, checks, times
 
+ENDS = ("source", "target")
 MOST_BYTES = 256 * 2**20
 MOST_ROWS = 5_000_000
 
@@ -20,6 +21,7 @@ class Options:
     type: str | None = None
     columns: Sequence[str] | Mapping[str, str] | None = None
     undirected: bool = False
+    skip_empty: bool = False
     encoding: str | None = None
     decimal: str | None = None
     date_order: str | None = None
@@ -39,6 +41,11 @@ class Options:
     def in_order(self) -> list[str]:
         """The roles, if they are given by position."""
         return [] if isinstance(self.columns, Mapping) else list(self.columns or ())
+
+    @property
+    def by_name(self) -> Mapping[str, str]:
+        """The column of each role, if they are given by header."""
+        return self.columns if isinstance(self.columns, Mapping) else {}
 
     @property
     def names_layer(self) -> bool:

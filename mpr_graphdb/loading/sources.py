@@ -13,10 +13,10 @@ import pandas as pd
 from ..db.database import Database
 from ..errors import InputError
 from ..job import checks
-from .files import open_file
+from .files import open_files
 from .formats import read_file
 from .ids import stored_ids, warn_of_lookalikes
-from .model import Edges, Options, check_bytes, check_rows, merged
+from .model import Edges, Options, check_rows, merged
 from .objects import read_frame, read_graph
 from .write import write_nodes, write_relationships
 
@@ -35,9 +35,10 @@ def load(
     """Create a network's nodes, which get `id`, and one relationship type a layer.
 
     `source` is a path, a DataFrame, a networkx graph, a list of them, or a dict of them by type.
-    `target_label` makes it bipartite. `options` are `type`, `columns`, `undirected`, `encoding`,
-    `decimal`, `date_order`, `time_unit` and `timezone`, as in docs/loading.md. Returns a row for each
-    label and type: `kind`, `name`, how many the source has (`total`) and how many were `created`.
+    `target_label` makes it bipartite. `options` are `type`, `columns`, `undirected`, `skip_empty`,
+    `encoding`, `decimal`, `date_order`, `time_unit` and `timezone`, as in docs/loading.md.
+    Returns a row for each label and type: `kind`, `name`, how many the source has (`total`)
+    and how many were `created`.
     """
     labels = {"source": checks.text("label", label), "target": checks.text("target_label", target_label or label)}
     edges, typed = read_sources(source, Options(**options, bipartite=bool(target_label)))
@@ -74,15 +75,9 @@ def read_sources(source: Any, options: Options) -> tuple[Edges, bool]:
     paths = [Path(each) for each, _ in sources if isinstance(each, str | os.PathLike)]
     if not sources or 0 < len(paths) < len(sources):
         raise InputError("Give one or more files, or else one or more DataFrames and graphs.")
-    check_bytes("The input", sum(path.stat().st_size for path in paths if path.is_file()))
-    parts: list[Edges] = []
-    unpacked = 0
-    for each, its_options in sources:
-        if paths:
-            file = open_file(Path(each))
-            unpacked += len(file.data)
-            check_bytes("Unpacked, the input", unpacked)
-        parts.append(read_file(file, its_options) if paths else _read_object(each, its_options))
+    files, parts = open_files(paths), list[Edges]()
+    for at, (each, its_options) in enumerate(sources):
+        parts.append(read_file(files[at], its_options) if files else _read_object(each, its_options))
         check_rows("The input", sum(len(part.links) for part in parts))
     edges = merged(parts)
     if "weight" in edges.links:

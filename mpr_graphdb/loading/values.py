@@ -14,7 +14,7 @@ import pandas as pd
 from dateutil import parser as dates
 
 from ..job import times
-from .model import Column, Options
+from .model import ENDS, Column, Options
 
 log = logging.getLogger(__name__)
 
@@ -22,6 +22,8 @@ log = logging.getLogger(__name__)
 DIRECTIONS = {"directed": False, "undirected": True, "mutual": True}
 # What a spreadsheet shows for a formula that failed.
 ERROR_CELLS = {"#N/A", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!", "#CALC!", "#ERROR!"}
+# In a matrix, it is no link.
+ZERO = re.compile(r"[-+]?[0.,]+([eE][-+]?\d+)?")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 
 
@@ -59,7 +61,8 @@ def names(column: Column, role: str) -> list[Any]:
     result = []
     for position, value in enumerate(column.values):
         if is_blank(value):
-            raise column.error(position, f"the {role} is empty. Fill it in, or remove the row.")
+            other = "give --skip-empty to leave out such rows" if role in ENDS else "remove the row"
+            raise column.error(position, f"the {role} is empty. Fill it in, or {other}.")
         if isinstance(value, str):
             if len(value) > 2000:
                 raise column.error(position, f"the {role} is over 2,000 characters long. Look for a stray quote.")

@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 
 from mpr_graphdb import InputError, read_jobs
-from mpr_graphdb.loading import model
 from mpr_graphdb.loading.model import MOST_BYTES, Options
 from mpr_graphdb.loading.sources import read_sources
 
@@ -138,14 +137,13 @@ def test_mpx():
         read("#TYPE\nmultilayer\n#EDGES\na,x,b,x\na,x,b,y\n", "n.mpx")
 
 
-def test_size_limits(monkeypatch):
+def test_size_limits():
     with Path("huge.csv").open("wb") as file:
         file.truncate(MOST_BYTES + 1)
     with pytest.raises(InputError, match="over 256 MiB"):
         read_sources("huge.csv", Options())
-    monkeypatch.setattr(model, "MOST_ROWS", 1)
-    with pytest.raises(InputError, match="over 1 rows"):
-        read(CLEAN)
+    with pytest.raises(InputError, match="over 5,000,000 rows"):
+        read("1 2\n" * 5_000_002)
 
 
 def test_a_bad_row_of_a_dataframe_is_named():

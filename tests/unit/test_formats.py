@@ -20,7 +20,6 @@ import scipy.io
 import scipy.sparse
 
 from mpr_graphdb import InputError, MprError
-from mpr_graphdb.loading import model
 
 from .reading import drawn, read, rows, workbook, written
 
@@ -45,14 +44,21 @@ PACKERS = {"gz": gzip.compress, "bz2": bz2.compress, "xz": lzma.compress, "zip":
 
 
 @pytest.mark.parametrize("suffix", PACKERS)
-def test_a_compressed_file_is_read_up_to_the_limit(suffix, monkeypatch):
+def test_a_compressed_file_is_read(suffix):
     pack, name = PACKERS[suffix], f"likes.csv.{suffix}"
     assert drawn(pack(LIST), name) == ["a>b likes"]
     with pytest.raises(InputError, match="cannot be unpacked"):
         read(pack(LIST)[:-9], name)
-    monkeypatch.setattr(model, "MOST_BYTES", 2**20)
-    with pytest.raises(InputError, match=r"Unpacked, .* is over 1 MiB"):
-        read(pack(LIST * 2**16), name)
+
+
+def test_a_compressed_file_is_measured_unpacked():
+    with pytest.raises(InputError, match=r"Unpacked, .* is over 256 MiB"):
+        read(gzip.compress(bytes(2**20)) * 257, "e.gz")
+    packed = bytearray(PACKERS["zip"](LIST))
+    size = packed.index(b"PK\x01\x02") + 24  # What the archive's directory says of its file.
+    packed[size : size + 4] = (2**29).to_bytes(4, "little")
+    with pytest.raises(InputError, match=r"Unpacked, .* is over 256 MiB"):
+        read(bytes(packed), "e.zip")
 
 
 def test_content_decides_before_the_name():
@@ -83,10 +89,13 @@ def test_parquet_keeps_long_ids_and_times():
     assert rows(content, "e.parquet") == [(str(2**63 - 1), "b", "e", 1.5, 10**6)]
 
 
-def test_parquet_is_measured_unpacked(monkeypatch):
-    monkeypatch.setattr(model, "MOST_BYTES", 2**20)
-    with pytest.raises(InputError, match="over 1 MiB"):
-        read(parquet(source=["a" * 1000] * 2000, target="b"), "e.parquet")
+def test_parquet_is_measured_unpacked():
+    repeated = pd.Categorical.from_codes([0] * 300, ["a" * 2**20])
+    content = written(
+        lambda file: pd.DataFrame({"source": repeated, "target": "b"}).to_parquet(file, store_schema=False)
+    )
+    with pytest.raises(InputError, match="over 256 MiB"):
+        read(content, "e.parquet")
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,8 @@ COMMANDS = (
         "load",
         "load",
         "Turn network files into typed relationships. Loading twice changes nothing.\n\n"
-        "It reads edge lists, APOC's CSV, workbooks, Parquet, GraphML, GEXF, GML, Pajek, Matrix Market and .mpx, "
-        "compressed or not.",
+        "It reads edge lists, adjacency lists, APOC's CSV, workbooks, Parquet, GraphML, GEXF, GML, Pajek, "
+        "Matrix Market and .mpx, compressed or not.",
         click.Argument(["files"], nargs=-1, required=True, type=FILE),
         single("--label", "The label of the nodes, which get the property id.", required=True),
         single("--target-label", "For a bipartite file: the label of the targets."),
@@ -22,6 +22,7 @@ COMMANDS = (
         ),
         option("--columns", "Roles in order (source,target,-,time), or by header (source=A,target=B)."),
         option("--undirected", "Store each link in both directions.", is_flag=True),
+        option("--skip-empty", "Leave out the rows that have no source or no target.", is_flag=True),
         option("--encoding", "For files that are not Unicode, such as cp1252."),
         option("--decimal", "The decimal mark, where weights leave it open.", type=click.Choice([".", ","])),
         option("--date-order", "For dates such as 01/02/2024.", type=click.Choice(["dmy", "mdy"])),

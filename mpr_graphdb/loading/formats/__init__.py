@@ -9,6 +9,7 @@ from ...job.files import glimpse
 from ..files import File
 from ..model import Edges, Options
 from . import apoc, pajek
+from .adjacency_list import read_adjacency_list
 from .edge_list import read_edge_list
 from .gexf import read_gexf
 from .gml import read_gml
@@ -24,7 +25,7 @@ class _Format:
     """`opening` matches the start of such a file. A reader imports its `extra` when it is called."""
 
     read: Callable[[File, Options], Edges]
-    opening: str
+    opening: str | None
     suffix: str | None = None
     extra: str | None = None
 
@@ -41,6 +42,7 @@ _FORMATS = {
     "Matrix Market": _Format(read_matrix_market, r"(?i)\s*%+ ?MatrixMarket", ".mtx"),
     "multinet": _Format(read_mpx, r"(?i)#TYPE\s+multi(plex|layer)\s", ".mpx"),
     "APOC's CSV": _Format(apoc.read_apoc, apoc.OPENING),
+    "an adjacency list": _Format(read_adjacency_list, None, ".adjlist"),
 }
 
 
@@ -48,7 +50,9 @@ def read_file(file: File, options: Options) -> Edges:
     """The content decides before the name does. What is nothing else is an edge list."""
     # A binary signature is matched byte by byte, as zeros further on may look like UTF-16.
     starts = (file.data[:8].decode("latin-1"), glimpse(file.data))
-    known = [name for name, each in _FORMATS.items() if any(re.match(each.opening, one) for one in starts)]
+    known = [
+        name for name, each in _FORMATS.items() if each.opening and any(re.match(each.opening, one) for one in starts)
+    ]
     known += [name for name, each in _FORMATS.items() if file.name.suffix.lower() == each.suffix]
     if not known:
         return read_edge_list(file, options)

@@ -53,4 +53,5 @@ def _comments_shaped_as_rows(text: str, layout: Layout) -> list[int]:
     if layout.separator == " " or not re.search(r"\n *(#|%|//)", text):
         return []
     lines = enumerate(text.split("\n")[layout.first_line - 1 :], layout.first_line)
-    return [at for at, line in lines if COMMENT.match(line) and len(fields(line, layout.separator)) == layout.width]
+    widths = range(max(layout.roles["source"], layout.roles["target"]) + 1, layout.width + 1)
+    return [at for at, line in lines if COMMENT.match(line) and len(fields(line, layout.separator)) in widths]

@@ -1,5 +1,7 @@
 """Edge lists: CSV, TSV, or fields between spaces, with any `_layers.txt` and `_nodes.txt` beside them."""
 
+import logging
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import islice
@@ -9,24 +11,29 @@ from ...errors import InputError
 from ..columns import as_header_declares, note_unused
 from ..files import File
 from ..links import edges_from
-from ..model import Column, Edges, Options
-from ..values import ERROR_CELLS, restored_ids
+from ..model import ENDS, Column, Edges, Options
+from ..values import ERROR_CELLS, clean, restored_ids
 from .beside import listed_nodes, name_layers, path_beside
 from .comments import link_rows
-from .layout import bare_layout, headed_layout
+from .layout import ADJACENCY, bare_layout, headed_layout
 from .preamble import as_preamble_declares
+from .rows import split
 
-_ENDS = ("source", "target")
+log = logging.getLogger(__name__)
+
+_AS_BROWSER_WRITES = re.compile(r'".*"|null|[-+.\dEe]*', re.DOTALL)
 
 
 def read_edge_list(file: File, options: Options) -> Edges:
-    return edges_in(file, str(file.path), file.rows_text(options.encoding), file.name.stem, options)
+    return edges_in(file, str(file.path), file.rows_text(options.encoding), file.default_type, options)
 
 
-def edges_in(file: File, name: str, text: str, default_type: str, options: Options, margin: int = 0) -> Edges:
+def edges_in(
+    file: File, name: str, text: str, default_type: str, options: Options, margin: int = 0, comments: bool = True
+) -> Edges:
     """The edges in `text`, which is all or part of `file`, and which messages call `name`.
 
-    `margin` counts the empty columns that a sheet has to the left of `text`.
+    `margin` counts the empty columns that a sheet has to the left of `text`. Without `comments`, every row is a link.
     """
     layer_file, node_file = path_beside(file, "layers"), path_beside(file, "nodes")
     layout = headed_layout(text, options) or bare_layout(name, text, options, bool(layer_file or node_file))
@@ -34,11 +41,13 @@ def edges_in(file: File, name: str, text: str, default_type: str, options: Optio
     lines: list[int] = []
     cells: dict[str, list[str]] = {role: [] for role in layout.roles}
     with progress.task(f"Checking {file.path.name}", text.count("\n")) as advance:
-        for line, row in link_rows(name, text, layout):
+        rows = link_rows(name, text, layout) if comments else split(name, text, layout.separator, layout.first_line)
+        for line, row in rows:
             if not layout.least <= len(row) <= layout.width:
                 raise InputError(
                     f"{name}, line {line}: {len(row)} fields where {layout.width} are expected. "
                     "Correct the row, and put quotes around a value that holds the separator."
+                    + ("" if layout.header else f" {ADJACENCY}")
                 )
             lines.append(line)
             for role, at in layout.roles.items():
@@ -57,8 +66,9 @@ def edges_in(file: File, name: str, text: str, default_type: str, options: Optio
                 at = min(map(column.index, errors))
                 cell = f"{_letters(layout.roles[role] + margin)}{lines[at]}"
                 raise InputError(f"{place(at)}: the {role} in cell {cell} is the error {column[at]}. Mend its formula.")
-        if restored := restored_ids([Column(cells[end], place) for end in _ENDS]):
-            cells |= {end: [restored.get(value, value) for value in cells[end]] for end in _ENDS}
+        _unquote(cells, place)
+        if restored := restored_ids([Column(cells[end], place) for end in ENDS]):
+            cells |= {end: [restored.get(value, value) for value in cells[end]] for end in ENDS}
         _refuse_header_among_rows(cells, place)
         nodes = {}
         if any("layer" in role for role in cells):
@@ -67,6 +77,20 @@ def edges_in(file: File, name: str, text: str, default_type: str, options: Optio
             nodes = listed_nodes(node_file, options, {*cells["source"], *cells["target"]}) if node_file else {}
         edges = edges_from(cells, place, options, default_type, semicolons=layout.separator == ";")
     return replace(edges, links=as_preamble_declares(name, text, edges.links, options), nodes=edges.nodes | nodes)
+
+
+def _unquote(cells: dict[str, list[str]], place: Callable[[int], str]) -> None:
+    """Neo4j Browser leaves Cypher's quotes on text and times, and writes a missing value as a bare null."""
+    for roles in (ENDS, *((role,) for role in cells if role not in ENDS)):
+        alike = [bool(_AS_BROWSER_WRITES.fullmatch(cell)) for role in roles for cell in cells[role]]
+        if 2 * sum(alike) > len(alike):
+            cells |= {role: [_value(cell) for cell in cells[role]] for role in roles}
+        elif nulls := [cells[role].index("null") for role in roles if role in ENDS and "null" in cells[role]]:
+            log.warning("%s: null is read as an id. If it means that there is none, empty the cell.", place(min(nulls)))
+
+
+def _value(cell: str) -> str:
+    return "" if cell == "null" else clean(cell[1:-1]) if cell[:1] == '"' == cell[1:][-1:] else cell
 
 
 def _letters(column: int) -> str:

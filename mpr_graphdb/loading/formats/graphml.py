@@ -10,7 +10,7 @@ from ..files import File
 from ..model import Edges, Options
 from ..values import number_or_text
 from .network import Link, Node, edges_of, unlisted
-from .several import Network, chosen, joined, layer_titles
+from .several import NodesAndLinks, chosen, joined, layer_titles
 from .xml_tree import parse, place, typed
 
 log = logging.getLogger(__name__)
@@ -43,7 +43,7 @@ def read_graphml(file: File, options: Options) -> Edges:
                 found[key.get("attr.name", name)] = typed(text, key.get("attr.type"))
         return found
 
-    def network(top: Element) -> Network:
+    def network(top: Element) -> NodesAndLinks:
         nodes, links = [], []
         for graph in top.iter("graph"):
             for node in graph.findall("node"):
@@ -63,8 +63,10 @@ def read_graphml(file: File, options: Options) -> Edges:
     networks = {title: network(graph) for title, graph in zip(titles, graphs, strict=True) if title in wanted}
     for title, (_, links) in networks.items():
         _name_layers(file, links, title if len(graphs) > 1 else None, options)
-    # igraph numbers the nodes anew in every graph, and keeps their identity in `name`.
+    # igraph numbers the nodes anew in every graph, and keeps their identity in `name`. APOC's ids look the
+    # same until a node is deleted, but they last, and its links have their type where igraph's never do.
     numbered = all(node.key == f"n{at}" for nodes, _ in networks.values() for at, node in enumerate(nodes))
+    numbered &= tree.find(".//edge[@label]") is None and tree.find(".//edge[@id]/data[@key='labelE']") is None
     nodes, links = joined(file, networks, numbered)
     return edges_of(file, nodes or unlisted([], links), links, options, by_name=numbered)
 

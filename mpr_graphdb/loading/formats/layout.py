@@ -2,21 +2,23 @@
 
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 
 from ...errors import InputError
-from ..columns import Roles, roles_in, roles_in_order
+from ..columns import Roles, absent, roles_in, roles_in_order
+from ..files import KONECT
 from ..model import Options
 from .rows import COMMENT, SEPARATORS, fields, split
 
 _LOOK_AHEAD = 50
 _PREAMBLE = re.compile(r"%|```|sep=.$")
 _NUMBER = re.compile(r"[\d.,eE+-]+")
+_ROLES = "the roles in order (--columns source,target,time) or by header (--columns source=A,target=B)."
 _EXTENDED = ["source", "source_layer", "target", "target_layer", "weight"]
 _LAYER_FIRST = ["layer", "source", "target", "weight", "time"]
-KONECT = re.compile(r"\s*%\s*(?P<kind>sym|asym|bip)(?:[ \t]+(?P<weights>\w+))?[ \t]*(\n|$)")
+ADJACENCY = "If this is an adjacency list, with a node and then all its targets in a row, rename it to end in .adjlist."
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,7 @@ def bare_layout(name: str, text: str, options: Options, multiplex: bool) -> Layo
     first_line = head[0][0]
     # A line that starts with a hashtag may yet prove to be a comment.
     number, line = next((row for row in head if not row[1].startswith("#")), head[0])
-    separator = next((one for one in SEPARATORS if len(fields(line, one, comments=True)) > 1), " ")
+    separator = separator_of(line)
     if KONECT.match(text) and not options.columns:
         # KONECT mixes tabs with spaces, and gives a weight or a time only where there is one.
         width = max(len(row) for _, row in split(name, text, " ", first_line, comments=True))
@@ -74,12 +76,29 @@ def bare_layout(name: str, text: str, options: Options, multiplex: bool) -> Layo
     if first[:4] == ["node", "layer", "node", "layer"]:
         first_line = number + 1
     below = (row for _, row in split(name, text, separator, first_line, comments=True))
-    columns = options.in_order or ([] if options.columns else _evident_columns(first, below, multiplex))
+    if options.by_name:
+        raise _unnamed(name, head, options.by_name)
+    columns = options.in_order or _evident_columns(first, below, multiplex)
     if not columns:
+        uneven = len({len(fields(one, separator, comments=True)) for _, one in head}) > 1
+        advice = f"The rows differ in length. {ADJACENCY} Otherwise give {_ROLES}" if uneven else _advice(first)
         raise InputError(
-            f"{name}, line {number}: no header names source and target; this line is {line[:80]!r}. {_advice(first)}"
+            f"{name}, line {number}: no header names source and target; this line is {line[:80]!r}. {advice}"
         )
     return Layout(separator, roles_in_order(columns), _least(separator, len(columns)), len(columns), first_line)
+
+
+def _unnamed(name: str, head: list[tuple[int, str]], given: Mapping[str, str]) -> InputError:
+    """The header is taken to be the row that has the most of the given names, and then the most cells."""
+    rows = ((number, fields(line, separator_of(line))) for number, line in head)
+    number, header = min(rows, key=lambda row: (len(absent(row[1], given)), -len(row[1])))
+    lacking = absent(header, given)
+    problem = f"no column is called {lacking[0]!r}" if lacking else "no header names source and target"
+    return InputError(f"{name}, line {number}: {problem}. The columns are {header[:30]}. Give {_ROLES}")
+
+
+def separator_of(line: str) -> str:
+    return next((one for one in SEPARATORS if len(fields(line, one, comments=True)) > 1), " ")
 
 
 def _least(separator: str, width: int) -> int:
@@ -110,11 +129,10 @@ def _is_extended(rows: Iterable[list[str]]) -> bool:
 
 
 def _advice(first: list[str]) -> str:
-    general = "the roles in order (--columns source,target,time) or by header (--columns source=A,target=B)."
     if len(first) not in (4, 5):
-        return f"Give {general}"
+        return f"Give {_ROLES}"
     extended, layer_first = (",".join(roles[: len(first)]) for roles in (_EXTENDED, _LAYER_FIRST))
     return (
         f"If a row is node, layer, node, layer, give --columns {extended}; "
-        f"if it starts with its layer, give --columns {layer_first}. Otherwise give {general}"
+        f"if it starts with its layer, give --columns {layer_first}. Otherwise give {_ROLES}"
     )

@@ -7,6 +7,7 @@ from ...errors import InputError
 from ..files import File
 from ..links import edges_from
 from ..model import Edges, Options, check_rows
+from ..values import ZERO
 from .rows import Row, split
 
 _BANNER = re.compile(
@@ -47,7 +48,7 @@ def read_matrix_market(file: File, options: Options) -> Edges:
             raise InputError(f"{path}, line {line}: an entry is {form} value. Correct it.")
         row[:2] = row[0].lstrip("0"), row[1].lstrip("0")
     cells = {role: [row[at] for _, row in rows] for at, role in enumerate(roles)}
-    links = edges_from(cells, lambda at: f"{path}, line {rows[at][0]}", options, file.name.stem).links
+    links = edges_from(cells, lambda at: f"{path}, line {rows[at][0]}", options, file.default_type).links
     return Edges(
         links.assign(undirected=symmetric or options.undirected),
         {str(number): {} for number in range(1, height + 1)},
@@ -63,5 +64,5 @@ def _coordinates(rows: list[Row], height: int, width: int, symmetric: bool) -> I
     """An array runs down each column in turn; a symmetric one starts each at the diagonal. Zero is no link."""
     places = ((i, j) for j in range(1, width + 1) for i in range(j if symmetric else 1, height + 1))
     for (line, cells), (i, j) in zip(rows, places, strict=False):
-        if not re.fullmatch(r"[-+]?[0.]+([eE][-+]?\d+)?", " ".join(cells)):
+        if not ZERO.fullmatch(" ".join(cells)):
             yield line, [str(i), str(j), *cells]

@@ -60,7 +60,9 @@ def edges_of(file: File, nodes: Sequence[Node], links: Sequence[Link], options: 
     cells |= {"source": [ids[link.source] for link in links], "target": [ids[link.target] for link in links]}
     note_unused(file.path, header, roles, cells, options)
     exact = header[roles.get("layer", 0)] == OWN_TYPE
-    found = edges_from(cells, lambda at: f"{file.path}, {links[at].place}", options, file.name.stem, exact=exact).links
+    found = edges_from(
+        cells, lambda at: f"{file.path}, {links[at].place}", options, file.default_type, exact=exact
+    ).links
     found = found.assign(
         undirected=[said or links[at].undirected for at, said in zip(found.index, found["undirected"], strict=True)]
     )

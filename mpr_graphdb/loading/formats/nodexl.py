@@ -43,7 +43,7 @@ def read_nodexl(file: File, sheets: dict[str, str], default_type: str, options: 
     # Undirected is NodeXL's default.
     if "Misc" in sheets and not re.search(r"(?i)Graph Directedness\s+Directed\b", sheets["Misc"]):
         options = replace(options, undirected=True)
-    edges = edges_in(file, f"{file.path}, sheet 'Edges'", "\n".join(lines), default_type, options)
+    edges = edges_in(file, f"{file.path}, sheet 'Edges'", "\n".join(lines), default_type, options, comments=False)
     weighted = "weight" in edges.links and edges.links["weight"].notna().any()
     shown: dict[str, dict[str, object]] = {name: {} for name in sorted(marked("Vertices", "vertex", _SHOW) - gone)}
     return Edges(edges.links.fillna({"weight": 1} if weighted else {}), {} if options.bipartite else shown)

@@ -12,6 +12,7 @@ from ...errors import InputError
 from ..columns import OWN_TYPE
 from ..files import File
 from ..model import Edges, Options, check_rows
+from ..values import ZERO
 from .network import Link, Node, are_named, edges_of, weigh_by_default
 from .rows import Row
 from .several import chosen, joined, layer_titles, no_multiplex
@@ -141,7 +142,7 @@ def _matrix(file: File, section: _Section, nodes: list[Node]) -> Iterator[Row]:
     for (line, cell), ends in zip(cells, product(sources, targets), strict=True):
         if not _WEIGHT.match(cell):
             raise InputError(f"{file.path}, line {line}: {cell!r} is not a number. Write 0 for no link.")
-        if cell.strip("0."):
+        if not ZERO.fullmatch(cell):
             yield line, [*ends, cell]
 
 

@@ -7,8 +7,8 @@ from ...errors import InputError
 from ..columns import as_header_declares, note_unused, table_roles
 from ..files import File
 from ..links import edges_from
-from ..model import Column, Edges, Options, check_bytes, check_rows
-from ..values import clean, names
+from ..model import ENDS, Edges, Options, check_bytes, check_rows
+from ..values import clean
 
 
 def read_parquet(file: File, options: Options) -> Edges:
@@ -41,10 +41,11 @@ def read_parquet(file: File, options: Options) -> Edges:
     def place(position: int) -> str:
         return f"{path}, row {position + 1}"
 
-    # As in every file, the label's nodes decide whether 7 is a number.
-    cells |= {end: list(map(str, names(Column(cells[end], place), end))) for end in ("source", "target")}
     note_unused(path, header, roles, cells, options)
-    return edges_from(cells, place, as_header_declares(path, header, roles, options), file.name.stem)
+    edges = edges_from(cells, place, as_header_declares(path, header, roles, options), file.default_type)
+    # As in every file, the label's nodes decide whether 7 is a number.
+    links = edges.links.assign(**{end: edges.links[end].map(str).astype(object) for end in ENDS})
+    return Edges(links, {str(identity): {} for identity in edges.nodes})
 
 
 def _cell(value: Any) -> Any:

@@ -5,8 +5,8 @@ import re
 
 import pandas as pd
 
+from ..files import KONECT
 from ..model import Options
-from .layout import KONECT
 
 log = logging.getLogger(__name__)
 

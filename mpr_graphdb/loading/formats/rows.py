@@ -10,7 +10,9 @@ from itertools import islice
 from ...errors import InputError
 from ..values import clean
 
-SEPARATORS = ("\t", ";", ",", "|", " ")
+SEPARATORS = ("\t", ";", ",", "|", " ", "::")
+# The csv module takes a separator of one character, and no text holds this one.
+_STAND_IN = "\0"
 # A mark that is followed by a word may start an id, as in #neo4j, unless nothing else is on the line.
 COMMENT = re.compile(r"\s*(#+|%+|//+)(\s|$|[-=*]{2}|[^\s,;|]*\s*$)")
 # Between other separators than spaces, "Flat # 5" is a value. After nothing but numbers it is not.
@@ -24,7 +26,7 @@ def split(
     name: object, text: str, separator: str, first_line: int = 1, comments: bool = False, trim: bool = True
 ) -> Iterator[Row]:
     """The rows that hold anything, each with its line number, less any `comments` and empty cells to `trim`."""
-    line = first_line
+    line, delimiter = first_line, _STAND_IN if separator[1:] else separator
 
     def lines() -> Iterator[str]:
         for number, one in enumerate(islice(io.StringIO(text), first_line - 1, None), first_line):
@@ -32,12 +34,12 @@ def split(
                 one = one.replace("\t", " ").replace("\xa0", " ").strip()
             # The later lines of a row are inside quotes, where nothing is a comment.
             marked = comments and number == line and ("#" in one or "%" in one or "//" in one)
-            yield uncommented(one, separator) if marked else one
+            yield (uncommented(one, separator) if marked else one).replace(separator, delimiter)
 
-    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True, strict=True)
+    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
         for raw in reader:
-            cells = [clean(cell) for cell in raw]
+            cells = [clean(cell.replace(delimiter, separator)) for cell in raw]
             while trim and cells and not cells[-1]:
                 cells.pop()
             if any(cells) and not cells[0].startswith("```"):

@@ -8,12 +8,12 @@ from ..files import File
 from ..model import Options
 from .network import Link, Node, are_named
 
-Network = tuple[list[Node], list[Link]]
+NodesAndLinks = tuple[list[Node], list[Link]]
 
 
 def layer_titles(file: File, titles: Sequence[str]) -> list[str]:
     """Where titles repeat, each gets its network's number, so that no two networks become one layer."""
-    named = [title or file.name.stem for title in titles]
+    named = [title or file.default_type for title in titles]
     return named if len(set(named)) == len(named) else [f"{title} {number}" for number, title in enumerate(named, 1)]
 
 
@@ -30,7 +30,7 @@ def no_multiplex(file: File, titles: Sequence[str], cause: str) -> InputError:
     return InputError(f"{file.path} has the networks {list(titles)}, and {cause}. Give --type NAME to load one.")
 
 
-def joined(file: File, networks: dict[str, Network], numbered: bool) -> Network:
+def joined(file: File, networks: dict[str, NodesAndLinks], numbered: bool) -> NodesAndLinks:
     """Nodes are matched by key. Keys that are `numbered` anew in each network give way to names, if all have them."""
     by_name = numbered and len(networks) > 1 and all(nodes and are_named(nodes) for nodes, _ in networks.values())
     known: dict[str, Node] = {}

@@ -38,7 +38,7 @@ def read_workbook(file: File, options: Options) -> Edges:
         log.warning("%s: not loading the sheets %s, where no header names source and target.", file.path, others)
     parts = []
     for name in chosen:
-        default_type = name if len(chosen) > 1 else file.name.stem
+        default_type = name if len(chosen) > 1 else file.default_type
         if nodexl and name == "Edges":
             parts.append(read_nodexl(file, nodexl, default_type, options))
         else:
