@@ -13,6 +13,7 @@ from scipy import sparse
 from mpr_graphdb import Job, Layer, analysis
 from mpr_graphdb.nodes import Nodes
 from mpr_graphdb.run import lists
+from mpr_graphdb.run.exclusions import Filters, labelled
 from mpr_graphdb.run.matrices import links_of
 from mpr_graphdb.run.reading import Graph
 
@@ -59,7 +60,8 @@ def _recommender(links: sparse.csr_array, users: int, **settings: object) -> lis
     job = Job(label=["U", "I"], key="id", variants=["merged"], layers=[Layer("L")], recommend=table, **settings)
     keys = pd.MultiIndex.from_arrays([np.where(np.arange(nodes) < users, "U", "I"), np.arange(nodes)])
     found = Nodes(np.arange(nodes), keys, None, np.empty((0, nodes)))
-    return lists.Recommender(Graph(job.measure(), found, list(links_of([links], None)[0]), [], b""), job.listing, None)
+    graph = Graph(job.measure(), found, list(links_of([links], None)[0]), [], b"")
+    return lists.Recommender(graph, job.listing, None, Filters(graph.layers, labelled(keys, table["label"])))
 
 
 def _both_ways(pairs: np.ndarray, nodes: int) -> sparse.csr_array:

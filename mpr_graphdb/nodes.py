@@ -18,7 +18,8 @@ class Nodes:
     """`stored` has a row for each property asked for: ABSENT where there is none, NaN for a non-number.
 
     With several labels, `keys` holds pairs of a label and a key. The nodes `through` are walked but not ranked,
-    and come after the others in the layers, the `prior` and the `seeds`.
+    and come after the others in the layers, the `prior` and the `seeds`. An index holds 1 and 1.0 equal, so the keys
+    of several labels are also kept `as_read`.
     """
 
     ids: Ids
@@ -27,6 +28,12 @@ class Nodes:
     stored: NDArray[np.float64]
     seeds: NDArray[np.float64] | None = None
     through: Ids = field(default_factory=lambda: np.empty(0, np.int64))
+    as_read: NDArray[Any] | None = None
+
+    @property
+    def key_values(self) -> NDArray[Any]:
+        """Each node's key as the database holds it."""
+        return self.keys.get_level_values(-1).to_numpy() if self.as_read is None else self.as_read
 
     @property
     def walked(self) -> Ids:

@@ -1,9 +1,12 @@
 // Returns what is recommended to the node $key, best first. An item that has since been deleted is skipped.
-MATCH (user:`Customer`)
-WHERE user.`id` = $key
-WITH user.`next_keys` AS items, user.`next_scores` AS scores
-UNWIND range(0, coalesce(size(items), 0) - 1) AS place
-MATCH (n:`Product`)
-WHERE n.`id` = items[place]
+MATCH (n:`Customer`)
+WHERE n.`id` = $key
+WITH collect(n) AS excluded, coalesce(collect(n.`next_keys`)[0], []) AS items,
+     coalesce(collect(n.`next_scores`)[0], []) AS scores
+UNWIND range(0, size(items) - 1) AS place
+WITH * ORDER BY place
+CALL (items, place) { MATCH (n:`Product`) WHERE n.`id` = items[place] RETURN n }
+WITH * WHERE NOT n IN excluded
 RETURN n.`id` AS key, scores[place] AS score
-ORDER BY place;
+ORDER BY place
+LIMIT 10;

@@ -1,2 +1,2 @@
-// Returns every job's node.
-MATCH (j:_MprJob) RETURN properties(j) ORDER BY j.name
+// Returns every job's node, less its fill.
+MATCH (j:_MprJob) RETURN j {.*, fill_keys: null, fill_scores: null} ORDER BY j.name

@@ -17,6 +17,7 @@ from ..job.model import Job
 from ..kernel.model import scales
 from ..kernel.model.measure import SHIFTED
 from ..personalized.listing import listing
+from ..run.exclusions import read_filters
 from ..run.reading import Graph, checked_database, engine_for, read_graph
 from .solved import Solved
 
@@ -65,7 +66,7 @@ def explain(
         last = solved.stages[-1]
         if last.active is not None and not last.active[node]:
             raise InputError(f'Node {key!r} has no link in the last layer, so no score. Use scope = "all".')
-        rows = solved.list_parts(user) if lists else solved.parts()
+        rows = solved.list_parts(user, read_filters(db, job, graph)) if lists else solved.parts()
     raw = last.discounted(variant)[: graph.measure.scored]
     active = None if last.active is None else last.active[: len(raw)]
     if not lists:

@@ -14,6 +14,7 @@ from ..kernel.model.measure import VERSATILITY
 from ..kernel.operators.links import Links
 from ..kernel.operators.neighbours import linked_to
 from ..kernel.operators.sums import Summed
+from ..run.exclusions import Filters
 from ..run.lists import wanted_by_all
 from ..run.order import key_order
 from ..run.reading import Graph
@@ -45,11 +46,11 @@ class Solved:
                 rows += self._own(number, layer.name, stage) + self._along(number, layer.name, stage, stage.links)
         return rows
 
-    def list_parts(self, user: int) -> list[Part]:
+    def list_parts(self, user: int, filters: Filters) -> list[Part]:
         """For stages whose only seed is `user`."""
         measure, last = self.graph.measure, self.stages[-1]
         score = last.solutions[self.variant].scores[self.node]
-        self._say_if_unlisted(user)
+        self._say_if_unlisted(user, filters)
         rows: list[Part] = [(0, self.variant, "score", None, score)]
         if score and self.node != user:
             shares = departures(self.stages, measure, measure.variants[0], user, self.node)
@@ -64,19 +65,21 @@ class Solved:
             rows += sorted((one for one in final if one[2] == "neighbour"), key=lambda part: -part[4])[: self.k]
         return rows
 
-    def _say_if_unlisted(self, user: int) -> None:
+    def _say_if_unlisted(self, user: int, filters: Filters) -> None:
         listing, measure, last = self.job.listing, self.graph.measure, self.stages[-1]
         assert listing is not None and last.seeds is not None
-        raw, wanted = last.discounted(self.variant), wanted_by_all(self.graph, listing)
-        linked = {self.job.layers[at].name: linked_to(self.graph.layers[at], last.seeds) for at in listing.exclude}
+        raw, wanted = last.discounted(self.variant), wanted_by_all(self.graph, listing, filters)
+        linked = [linked_to(links, last.seeds) for links in filters.excluded]
         if self.node == user:
             log.warning("A node is never on its own list.")
-        elif names := [name for name, mask in linked.items() if mask[self.node]]:
+        elif names := [layer.name for layer, mask in zip(listing.exclude, linked, strict=True) if mask[self.node]]:
             log.warning("It is not on the list, since the two are linked already in %s, which is excluded.", names[0])
+        elif not filters.allowed[self.node]:
+            log.warning("It is on no list, since it does not pass recommend.where.")
         elif not raw[self.node]:
             log.warning("It is not on the list, since no walk leads to it.")
         else:
-            wanted = replace(wanted, excluded=np.flatnonzero(np.logical_or.reduce([last.seeds > 0, *linked.values()])))
+            wanted = replace(wanted, excluded=np.flatnonzero(np.logical_or.reduce([last.seeds > 0, *linked])))
             if self.node not in top.best(raw, chain.tie_error(raw, measure), measure, last.active, wanted)[0]:
                 log.warning("By the exact walk on today's graph, it is not among the best %d.", listing.k)
 

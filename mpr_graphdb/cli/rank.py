@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..db.database import Database
 from ..errors import InputError
 from ..extract.keys import Finder
 from ..extract.nodes import read_shown
@@ -16,9 +17,10 @@ from ..job.model import Job
 from ..kernel.arrays import Mask
 from ..kernel.operators.neighbours import linked_to
 from ..personalized.listing import leaders, listing
+from ..personalized.preview import preview
 from ..personalized.seeded import layer_positions
 from ..run.clock import Clock
-from ..run.lists import labelled
+from ..run.exclusions import labelled, read_filters
 from ..run.matrices import ranking_of
 from ..run.reading import Graph, checked_database, engine_for, read_graph
 from .choices import JobChoice, Target
@@ -58,7 +60,13 @@ class _Narrowing:
 
 
 def rank(choice: JobChoice, variant: str | None, k: int | None, form: str, target: Target, **flags: Any) -> None:
-    job, narrowing = _asked(choice, target, _Narrowing(**flags))
+    narrowing, given = _Narrowing(**flags), dict(choice.flags)
+    seeds = given.pop("seeds", None)
+    job = defined = replace(choice, flags=given).job(stored_in=target)
+    if seeds is not None:
+        job = replace(defined, recommend=None, seeds=seeds)
+    elif job.listing and narrowing == _Narrowing((), (), (), None):
+        return _preview(job, k, form, target)
     variant, layers, k = (
         job.shown_variant(variant),
         narrowing.checked_layers(job),
@@ -70,6 +78,8 @@ def rank(choice: JobChoice, variant: str | None, k: int | None, form: str, targe
             graph = read_graph(db, job, engine)
         with clock.stage("rank"):
             kept, scores = narrowing.mask(job, graph, layers), graph.scores()
+    if defined.listing and seeds is not None:
+        kept &= _recommendable(db, defined, graph, narrowing.only)
     if k and job.seeds is not None:
         kept &= scores.reached[variant]
     keys = graph.nodes.keys
@@ -80,18 +90,17 @@ def rank(choice: JobChoice, variant: str | None, k: int | None, form: str, targe
         log.info("%s", line)
 
 
-def _asked(choice: JobChoice, target: Target, narrowing: _Narrowing) -> tuple[Job, _Narrowing]:
-    """From seeds, a job with recommend lists what it would recommend to them."""
-    flags = dict(choice.flags)
-    seeds = flags.pop("seeds", None)
-    job = replace(choice, flags=flags).job(stored_in=target)
-    if seeds is None:
-        return job, narrowing
-    if lists := job.listing:
-        linked = [*narrowing.exclude_linked, *(job.layers[position].name for position in lists.exclude)]
-        own = [] if isinstance(seeds, str) or linked else list(seeds)
-        narrowing = _Narrowing([*narrowing.exclude, *own], linked, narrowing.among, narrowing.only or lists.label)
-    return replace(job, recommend=None, seeds=seeds), narrowing
+def _recommendable(db: Database, job: Job, graph: Graph, only: str | None) -> Mask:
+    """From seeds, a job with recommend lists what it would recommend to them, unless `only` asks for another label."""
+    filters, seeds = read_filters(db, job, graph), graph.nodes.seeds
+    assert job.listing and seeds is not None
+    excluded = np.logical_or.reduce([seeds > 0, *(linked_to(links, seeds) for links in filters.excluded)])
+    return np.asarray(~excluded[: len(filters.allowed)] & (filters.allowed | (only not in (None, job.listing.label))))
+
+
+def _preview(job: Job, k: int | None, form: str, target: Target) -> None:
+    show(preview(checked_database(target.driver, job, target.name), job, k), form)
+    log.info("These are a few of the lists that `mpr refresh` would store. --seed KEY gives that of any node.")
 
 
 def _named(scores: pd.DataFrame, shown: pd.DataFrame) -> pd.DataFrame:

@@ -1,12 +1,14 @@
 """`mpr status`. Health checks run it often, so it imports nothing that ranks."""
 
 import logging
+from pathlib import Path
 
 import click
 import pandas as pd
 
 from .. import queries
 from ..job import times
+from ..job.config import pick, read_jobs
 from ..queries.status import problems
 from .choices import Target
 from .output import records, show, show_json
@@ -14,10 +16,15 @@ from .output import records, show, show_json
 log = logging.getLogger(__name__)
 
 
-def status(job: str | None, max_age: str | None, history: int, form: str, target: Target) -> int:
+def status(job: str | None, config: Path | None, max_age: str | None, history: int, form: str, target: Target) -> int:
+    """With a job file, its jobs are meant, and each must have stored its scores."""
+    expected = [job] if job else []
+    if config:
+        defined = read_jobs(config)
+        expected = [pick(job, defined, str(config))] if job else list(defined)
     limit = times.duration("--max-age", max_age) if max_age else None
     jobs = queries.freshness(target.driver, database=target.name)
-    jobs = jobs if job is None else jobs[jobs["job"] == job]
+    jobs = jobs[jobs["job"].isin(expected)] if expected else jobs
     runs = {name: queries.runs(target.driver, name, database=target.name).head(history) for name in jobs["job"]}
     if form == "json":
         show_json([row | {"runs": records(runs[row["job"]])} for row in records(jobs)])
@@ -31,7 +38,7 @@ def status(job: str | None, max_age: str | None, history: int, form: str, target
     for name, notices in zip(jobs["job"], jobs["notices"], strict=True):
         for notice in notices:
             log.warning("%s: %s", name, notice)
-    for problem in (found := problems(jobs, job, limit)):
+    for problem in (found := problems(jobs, expected, limit)):
         log.error("%s", problem)
     return 4 if found else 0
 

@@ -1,6 +1,8 @@
 """`mpr top` and `mpr cypher`: stored scores."""
 
+import json
 import logging
+import shlex
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,6 +20,8 @@ from .choices import DEFAULT_CONFIG, Target
 from .output import show
 
 log = logging.getLogger(__name__)
+
+_OPERATIONAL = {"show", "schedule", "max_drop", "index", "reindex", "threads", "engine", "dask_address", "workers"}
 
 
 def top(
@@ -63,7 +67,18 @@ def _scores(name: str | None, config: Path | None, variant: str | None, target: 
     """The job file says which job is meant, and what to show of its nodes."""
     job = _in_file(name, config, target)
     scores = stored(target.driver, job.name if job else name, variant, target.name)
+    if job and scores.job and (changed := _differences(job, scores.job)):
+        log.warning(
+            "The job file has changed %s since the last refresh, whose results these are. Run `mpr refresh %s`.",
+            *(" and ".join(changed), shlex.quote(job.name)),
+        )
     return replace(scores, shown=job.selection.shown) if job and job.identity == scores.identity else scores
+
+
+def _differences(job: Job, stored: Job) -> list[str]:
+    """The keys that decide the results, and that the two set differently."""
+    new, old = json.loads(job.to_json()), json.loads(stored.to_json())
+    return sorted(key for key in (new.keys() | old.keys()) - _OPERATIONAL if new.get(key) != old.get(key))
 
 
 def _in_file(name: str | None, config: Path | None, target: Target) -> Job | None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ..job.hops import Element, Hop
 from ..job.identity import Identity
+from ..job.tokens import scanned
 from .statements import Cypher, fill, joined, literal, quote, trusted
 
 
@@ -54,7 +55,16 @@ def variables(hop: Hop) -> dict[str, Cypher]:
     """What a statement calls the `near` node, the `link` and the `far` node: as the owner's conditions do."""
     ours = {"near": "_node", "link": "_link", "far": "_other"}
     named = zip(ours.items(), hop.elements, strict=True)
-    return {role: quote(element.variable) if element.variable else Cypher(name) for (role, name), element in named}
+    theirs = [text for element in hop.elements for text in element.cypher]
+    return {role: quote(one.variable) if one.variable else unused(name, theirs) for (role, name), one in named}
+
+
+def unused(name: str, texts: Sequence[str]) -> Cypher:
+    """A variable of ours that the owner's Cypher, with which it shares a scope, cannot mean."""
+    mentioned = {token.name for text in texts for token in scanned(text)}
+    while name in mentioned:
+        name += "_"
+    return Cypher(name)
 
 
 def pattern(hop: Hop, inward: bool | None) -> Cypher:

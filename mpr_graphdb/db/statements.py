@@ -41,8 +41,9 @@ def joined(separator: str, parts: Iterable[str]) -> Cypher:
 
 
 def trusted(predicate: str | None) -> Cypher:
-    """The owner's own predicate. The line break ends a trailing comment."""
-    return Cypher(f"({renamed(predicate)}\n)" if predicate else "true")
+    """The owner's own predicate. A line break ends any comment, even one spelt with escapes."""
+    end = "\n" * ("//" in (predicate or "") or "\\u" in (predicate or ""))
+    return Cypher(f"({renamed(predicate)}{end})" if predicate else "true")
 
 
 def statement(file: str, /, **parts: str) -> Cypher:

@@ -4,7 +4,9 @@ import logging
 import re
 import time
 import uuid
+from collections import Counter
 from collections.abc import Callable
+from contextlib import ExitStack
 from typing import Any
 
 import neo4j
@@ -15,6 +17,8 @@ from .waiting import begun
 log = logging.getLogger(__name__)
 
 LOOK_SECONDS = 5.0
+# A run has up to three connections in use on a member, which the others must have too before its turn comes.
+_TRIES_AT_A_MEMBER = 5
 
 
 class Sent:
@@ -32,8 +36,19 @@ class Sent:
             begun(self._look)
 
     def cancel(self) -> None:
-        with self._session() as session:
-            session.run(statement("store/terminate"), statement=self.metadata["statement"]).consume()
+        """A member of a cluster knows only its own transactions, and the driver lets us choose no member.
+
+        It takes the one with the fewest connections in use. So each try keeps its connection, which sends the next
+        elsewhere, until the statement is found or one member has answered too often.
+        """
+        answers: Counter[object] = Counter()
+        with ExitStack() as kept:
+            while max(answers.values(), default=0) < _TRIES_AT_A_MEMBER:
+                transaction = kept.enter_context(kept.enter_context(self._session()).begin_transaction())
+                result = transaction.run(statement("store/terminate"), statement=self.metadata["statement"])
+                if list(result):
+                    return
+                answers[result.consume().server.address] += 1
 
     def _look(self) -> None:
         with self._session() as session:

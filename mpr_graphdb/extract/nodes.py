@@ -96,7 +96,8 @@ def read_nodes(db: Database, selection: Selection, stored: Sequence[str] = ()) -
         order = np.argsort(ids)
         ids, key_array, labels, table = ids[order], key_array[order], labels[order], table[:, order]
     keys = _unique_keys(identity, labels, key_array)
-    nodes = Nodes(ids, keys, None, table[: len(stored)], through=_read_through(db, selection, ids))
+    through, as_read = _read_through(db, selection, ids), key_array if identity.several else None
+    nodes = Nodes(ids, keys, None, table[: len(stored)], through=through, as_read=as_read)
     inputs = np.hstack([table[len(stored) :], _read_numbers(db, nodes.through, values[len(stored) :])])
     if selection.prior:
         nodes = replace(nodes, prior=_checked_prior(db, selection.prior, nodes, inputs[-1]))

@@ -9,21 +9,26 @@ from . import checks
 from .identity import Identity
 from .layer import Layer
 
-_KEYS = ("label", "to", "k", "exclude", "approximate")
+_KEYS = ("label", "to", "k", "exclude", "where", "fill", "hops", "approximate")
+MOST_HOPS = 10
 
 
 @dataclass(frozen=True)
 class Listing:
-    """Each node of `to` gets its `k` best of `label`, less its neighbours in the layers at the positions `exclude`.
+    """Each node of `to` gets its `k` best of `label` that pass `where`, less its neighbours in the layers `exclude`.
 
-    `approximate` is None where the graph's size is to decide.
+    Those layers have no weights, and need not be among the job's. `approximate` is None where the graph's size is
+    to decide.
     """
 
     label: str
     to: str
     k: int
-    exclude: tuple[int, ...]
-    approximate: bool | None
+    exclude: tuple[Layer, ...] = ()
+    approximate: bool | None = None
+    where: str | None = None
+    fill: bool = False
+    hops: int | None = None
 
 
 def list_properties(job: str) -> dict[str, str]:
@@ -42,11 +47,30 @@ def listing_of(table: Any, identity: Identity, layers: Sequence[Layer]) -> Listi
     )
     if None in identity.keys:
         raise InputError("recommend stores lists of keys, so the job needs a key. Set key to a unique property.")
-    if not isinstance(approximate := table.get("approximate"), bool | None):
-        raise InputError(f"recommend.approximate must be true or false; got {approximate!r}.")
-    names = [layer.name for layer in layers]
-    excluded = () if table.get("exclude") in (None, [], ()) else checks.texts("recommend.exclude", table["exclude"])
-    for name in excluded:
-        checks.choice("a layer in recommend.exclude", name, names)
-    positions = tuple(at for at, name in enumerate(names) if name in excluded)
-    return Listing(label, to, checks.whole("recommend.k", table.get("k", 10)), positions, approximate)
+    for switch in ("approximate", "fill"):
+        if not isinstance(table.get(switch), bool | None):
+            raise InputError(f"recommend.{switch} must be true or false; got {table[switch]!r}.")
+    if (where := table.get("where")) is not None:
+        checks.text("recommend.where", where)
+    if (hops := table.get("hops")) is not None and checks.whole("recommend.hops", hops) > MOST_HOPS:
+        raise InputError(f"recommend.hops must be from 1 to {MOST_HOPS}; got {hops}. Remove it for the whole walk.")
+    names = () if table.get("exclude") in (None, [], ()) else checks.texts("recommend.exclude", table["exclude"])
+    exclude = tuple(layer for name in names for layer in _excluded(name, layers))
+    k = checks.whole("recommend.k", table.get("k", 10))
+    return Listing(label, to, k, exclude, table.get("approximate"), where, bool(table.get("fill")), hops)
+
+
+def _excluded(name: str, layers: Sequence[Layer]) -> list[Layer]:
+    """The layers of that name, or else the relationship type."""
+    if named := [_unweighted(layer) for layer in layers if layer.name == name]:
+        return named
+    if alike := [layer.name for layer in layers if layer.name.casefold() == name.casefold()]:
+        checks.choice("recommend.exclude", name, alike)
+    return [Layer(name)]
+
+
+def _unweighted(layer: Layer) -> Layer:
+    """The layer that links the same nodes as this one would if every weight were 1."""
+    kept = ("path", "query", "name", "via", "max_group", "where", "time", "time_unit")
+    groups: dict[str, Any] = {"direction": layer.direction, "parallel": "count"} if layer.via else {}
+    return Layer(layer.types or None, **{key: getattr(layer, key) for key in kept}, **groups)

@@ -1,5 +1,7 @@
 """Queries on stored scores. `job` is a job's name, and may be left out where there is only one."""
 
+from collections.abc import Iterable
+
 import neo4j
 import pandas as pd
 
@@ -28,8 +30,18 @@ def node(driver: neo4j.Driver, job: str | None = None, *, key: object, database:
 def recommended(
     driver: neo4j.Driver, job: str | None, key: object, *, k: int | None = None, database: str | None = None
 ) -> pd.DataFrame:
-    """One node's stored list, or its first k: the item's key, what the job shows, and `score`. It may be empty."""
+    """What to offer one node now, or the first k of that: the item's key, what the job shows, and `score`.
+
+    With `fill`, `kind` says whether a row is `personal` or `popular`. Without it the table may be empty.
+    """
     return stored(driver, job, None, database).recommended(key, k)
+
+
+def basket(
+    driver: neo4j.Driver, job: str | None, keys: Iterable[object], k: int | None = None, *, database: str | None = None
+) -> pd.DataFrame:
+    """As `recommended`, for the sum of several nodes' lists, less those nodes. A key that no node has adds nothing."""
+    return stored(driver, job, None, database).basket(keys, k)
 
 
 def neighbours(

@@ -1,5 +1,6 @@
 """How fresh each job's scores are, and what its runs did."""
 
+from collections.abc import Sequence
 from datetime import timedelta
 
 import neo4j
@@ -32,11 +33,12 @@ def runs(driver: neo4j.Driver, job: str | None = None, *, database: str | None =
     )
 
 
-def problems(jobs: pd.DataFrame, expected: str | None, max_age: timedelta | None) -> list[str]:
+def problems(jobs: pd.DataFrame, expected: Sequence[str], max_age: timedelta | None) -> list[str]:
     """Why the jobs of a `freshness` table are not healthy; empty if they are."""
-    if jobs.empty:
-        return [f"{f'Job {expected!r} has' if expected else 'There are'} no stored scores. Run `mpr refresh`."]
-    found = []
+    if jobs.empty and not expected:
+        return ["There are no stored scores. Run `mpr refresh`."]
+    missing = [name for name in expected if name not in jobs["job"].tolist()]
+    found = [f"Job {name!r} has no stored scores. Run `mpr refresh`." for name in missing]
     for name, complete, age, reindexing in jobs[["job", "complete", "age_seconds", "reindexing"]].to_numpy():
         if reindexing:
             found.append(

@@ -1,6 +1,7 @@
 """One variant of one job's stored scores, and the views of it."""
 
 import logging
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +15,7 @@ from ..extract.keys import in_database
 from ..job import checks
 from ..job.identity import Identity, headings
 from ..job.model import Job
+from ..job.recommend import Listing
 from ..job.variants import shown_variant
 from ..kernel.model.measure import SHIFTED
 from ..store.records import JobState, definition_of, stored_job
@@ -37,11 +39,8 @@ class Stored:
         return self.job.selection.given if self.job else {}
 
     def text(self, file: str, variant: str | None = None, only: str | None = None) -> Cypher:
-        name, to, items = self.state.name, self.state.to, self.state.items
-        if file == "recommended":
-            if not (to and items):
-                raise InputError(f"Job {name!r} stores scores, not lists. Use `mpr top`, or give the job recommend.")
-            return list_query(name, self.identity, to, items, self.shown, self.job.where if self.job else None)
+        if file in ("recommended", "basket"):
+            return list_query(file, self._recommending()[0], self.shown)
         if file != "freshness":
             self._require_scores()
         if file == "risers" and self.job and self.job.scale in SHIFTED:
@@ -70,11 +69,13 @@ class Stored:
         return pd.DataFrame(rows, columns=columns + headings(self.shown, columns))
 
     def recommended(self, key: object, k: int | None) -> pd.DataFrame:
-        query, to = self.text("recommended"), str(self.state.to)
-        # An item may have the same key as the user.
-        users = Identity((to,), (self.identity.keys[self.identity.labels.index(to)],))
-        rows = self.db.read(query, key=self._existing(key, users)[1], **self.given)
-        return self._table(rows[: None if k is None else checks.whole("k", k)], ["score"])
+        (found,) = self._users([key])
+        return self._listed("recommended", k, key=found)
+
+    def basket(self, keys: Iterable[object], k: int | None) -> pd.DataFrame:
+        if isinstance(keys, str | bytes) or not isinstance(keys, Iterable):
+            raise InputError(f"keys must be a list of keys, such as [{keys!r}].")
+        return self._listed("basket", k, keys=self._users(list(keys)))
 
     def neighbours(self, key: object, k: int) -> pd.DataFrame:
         self._require_scores()
@@ -90,6 +91,31 @@ class Stored:
     def distribution(self, bins: int) -> pd.DataFrame:
         rows = self.db.read(self.text("distribution"), bins=checks.whole("bins", bins))
         return pd.DataFrame(rows, columns=["lower", "upper", "nodes"])
+
+    def _recommending(self) -> tuple[Job, Listing]:
+        name = self.state.name
+        if not self.state.to:
+            raise InputError(f"Job {name!r} stores scores, not lists. Use `mpr top`, or give the job recommend.")
+        if not (self.job and self.job.listing):
+            raise InputError(f"Job {name!r} has stored no lists yet. See `mpr status`.")
+        return self.job, self.job.listing
+
+    def _users(self, keys: list[object]) -> list[object]:
+        """As the database holds them, or None. With no fill, one at least must exist, or there could be no answer."""
+        listing = self._recommending()[1]
+        users = self._only(listing.to)  # An item may have the same key as a user.
+        found = [in_database(self.db, users, key) for key in keys]
+        if keys and not (listing.fill or any(found)):
+            raise _unknown(users, keys[0])
+        return [one and one[1] for one in found]
+
+    def _only(self, label: str) -> Identity:
+        return Identity((label,), (self.identity.keys[self.identity.labels.index(label)],))
+
+    def _listed(self, file: str, k: int | None, **parameters: Any) -> pd.DataFrame:
+        job, listing = self._recommending()
+        query = list_query(file, job, self.shown, None if k is None else checks.whole("k", k))
+        return self._table(self.db.read(query, **parameters, **self.given), ["score", *["kind"] * listing.fill])
 
     def _require_scores(self) -> None:
         name = self.state.name
@@ -109,12 +135,14 @@ class Stored:
             frame[naming[at]] = pd.Series([row[at] for row in rows], dtype=object)
         return frame
 
-    def _existing(self, key: object, among: Identity | None = None) -> tuple[str, object]:
-        identity = among or self.identity
-        found = in_database(self.db, identity, key)
-        if found is None:
-            raise InputError(f"No {identity.title} node has {identity.key_column} = {key!r}. Check the key.")
+    def _existing(self, key: object) -> tuple[str, object]:
+        if (found := in_database(self.db, self.identity, key)) is None:
+            raise _unknown(self.identity, key)
         return found
+
+
+def _unknown(identity: Identity, key: object) -> InputError:
+    return InputError(f"No {identity.title} node has {identity.key_column} = {key!r}. Check the key.")
 
 
 def stored(driver: neo4j.Driver, job: str | None, variant: str | None, database: str | None) -> Stored:

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from ..db.fragments import any_label, has_key, hop_parts, key_of, label_of, property_of
-from ..db.statements import Cypher, fill, joined, quote, source, trusted
+from ..db.fragments import any_label, has_key, hop_parts, key_of, label_of, property_of, unused
+from ..db.statements import Cypher, fill, joined, literal, quote, source, statement, trusted
 from ..extract.names import own_query
 from ..job.hops import Pattern
 from ..job.identity import Identity, headings
 from ..job.layer import Layer
+from ..job.model import Job
 from ..job.recommend import list_properties
 
 _TAKEN = ("n", "m", "label", "key", "score", "scores", "rank", "share", "neutral_share", "gain", "place")
@@ -22,20 +23,26 @@ _EXAMPLES = {
     "naming_n": "n.`id` AS key",
     "naming_m": "m.`id` AS key",
     "ties": "DESC, key",
-    "around": _DIRECT,
+    "around": f"CALL (n) {{ {_DIRECT} }}",
     "to": "`Customer`",
     "items": "`Product`",
     "keys": "`next_keys`",
     "scores": "`next_scores`",
-    "is_user": "user.`id` = $key",
+    "in_basket": "n.`id` = key\nWITH DISTINCT n",
     "is_item": "n.`id` = items[place]",
+    "places": "UNWIND range(0, size(items) - 1) AS place",
+    "offered": "WITH * WHERE NOT n IN excluded",
+    "columns": "scores[place] AS score",
+    "limit": "LIMIT 10",
 }
+_OF_LISTS = ("to", "items", "keys", "scores", "is_item", "places", "offered", "naming_n", "columns", "limit")
 _PARTS = {
+    "basket": ("in_basket", *_OF_LISTS),
     "distribution": ("label", "score"),
     "freshness": (),
     "neighbours": ("label", "score", "has_key", "naming_m", "ties", "around"),
     "node": ("label", "score", "has_key", "naming_n"),
-    "recommended": ("to", "items", "keys", "scores", "is_user", "is_item", "naming_n"),
+    "recommended": ("has_key", *_OF_LISTS),
     "risers": ("label", "score", "neutral", "naming_n", "ties"),
     "top": ("label", "score", "naming_n", "ties"),
 }
@@ -57,22 +64,40 @@ def user_query(
         neutral=scores[1],
         has_key=has_key("n", identity, only),
         ties=Cypher("DESC, key, label" if identity.several else "DESC, key"),
-        around=joined("\n           UNION ", map(Cypher, dict.fromkeys([_DIRECT, *_around(layers)]))),
+        around=_around([layer for layer in layers if not layer.type or layer.via], _DIRECT),
         **{f"naming_{variable}": _naming(variable, identity, shown) for variable in "nm"},
     )
 
 
-def list_query(job: str, identity: Identity, to: str, items: str, shown: Sequence[str], where: str | None) -> Cypher:
-    """A key is unique only among the nodes that pass the job's `where`, so an item is held to that too."""
-    is_user, is_item = has_key("user", identity, to), has_key("n", identity, items, "items[place]")
+def list_query(file: str, job: Job, shown: Sequence[str], k: int | None = None) -> Cypher:
+    """A key is unique only among the nodes that pass the job's `where`, so both ends are held to that too."""
+    listing, identity = job.listing, job.identity
+    assert listing
+    selected = f" AND {trusted(job.where)}" if job.where else ""
+    places, offered, columns = [_EXAMPLES["places"]], _EXAMPLES["offered"], _EXAMPLES["columns"]
+    if listing.fill:
+        places.insert(0, statement("lists/fill", job=literal(job.name)))
+        offered += " AND NOT items[place] IN items[..place]"
+        columns += ", CASE WHEN place < own THEN 'personal' ELSE 'popular' END AS kind"
+    # These layers cannot be asked about one node. The stored lists have left them out, but the fill has not.
+    if exclude := [layer for layer in listing.exclude if listing.fill or not (layer.query or layer.max_group)]:
+        places.insert(0, statement("lists/exclude", around=_around(exclude)))
+    if conditions := [trusted(where) for where in (job.where, listing.where) if where]:
+        offered += "\n" + statement("lists/passes", where=joined(" AND ", conditions)).rstrip()
+    in_basket = f"{has_key('n', identity, listing.to, 'key')}\nWITH DISTINCT n"
     return fill(
-        template("recommended"),
-        to=to,
-        items=items,
-        is_user=is_user,
-        is_item=Cypher(f"{is_item} AND {trusted(where)}" if where else is_item),
-        naming_n=_naming("n", identity, shown),
-        **list_properties(job),
+        template(file),
+        to=listing.to,
+        items=listing.label,
+        has_key=Cypher(has_key("n", identity, listing.to) + selected),
+        in_basket=Cypher(in_basket + (f"\nMATCH (n) WHERE {trusted(job.where)}" if job.where else "")),
+        is_item=has_key("n", identity, listing.label, "items[place]"),
+        places=Cypher("".join(places)),
+        offered=Cypher(offered),
+        naming_n=_naming("n", identity, shown, ("kind", "own") if listing.fill else ()),
+        columns=Cypher(columns),
+        limit=Cypher(f"LIMIT {k or listing.k}"),
+        **list_properties(job.name),
     )
 
 
@@ -88,31 +113,43 @@ def template(file: str) -> str:
     return text
 
 
-def _naming(variable: str, identity: Identity, shown: Sequence[str]) -> Cypher:
+def _naming(variable: str, identity: Identity, shown: Sequence[str], taken: Sequence[str] = ()) -> Cypher:
     columns = [f"{label_of(variable, identity)} AS label"] if identity.several else []
     columns.append(f"{key_of(variable, identity)} AS key")
-    named = zip(shown, headings(shown, _TAKEN), strict=True)
+    named = zip(shown, headings(shown, (*_TAKEN, *taken)), strict=True)
     return Cypher(", ".join(columns + [f"{property_of(variable, name)} AS {quote(alias)}" for name, alias in named]))
 
 
-def _around(layers: Sequence[Layer]) -> Iterator[str]:
-    """A subquery for each way in which a layer links `n` to `m` with no relationship between the two."""
+def _around(layers: Sequence[Layer], *others: str) -> Cypher:
+    """A clause that binds `m` to each node that one of the layers, or of the `others` subqueries, joins to `n`."""
+    # What a subquery imports is in scope throughout it, where the owner's conditions are too.
+    start = unused("n", [text for layer in layers for text in layer.cypher] + [layer.path or "" for layer in layers])
+    ways = [other.replace("(n)", f"({start})") for other in others] + list(_ways(start, layers))
+    renaming = "" if start == "n" else f"WITH *, n AS {start} "
+    body, edge = "\n    UNION\n    ".join(dict.fromkeys(ways)), "\n    " if layers else " "
+    return Cypher(f"{renaming}CALL ({start}) {{{edge}{body}{edge[:3]}}}")
+
+
+def _ways(start: str, layers: Sequence[Layer]) -> Iterator[str]:
+    """A subquery for each direction in which a layer leads from `start` to `m`."""
     for layer in layers:
         if layer.query:
             yield (
-                f"WITH n AS _node CALL () {{ {own_query(layer)}\n}} WITH * WHERE _node IN [source, target] "
-                "RETURN CASE _node WHEN source THEN target ELSE source END AS m"
+                f"CALL () {{ {own_query(layer)}\n}} WITH * WHERE {start} IN [source, target] "
+                f"RETURN CASE {start} WHEN source THEN target ELSE source END AS m"
             )
         elif layer.path or layer.via:
-            yield from map(_walk, (layer.pattern(), layer.pattern().reversed()))
+            yield from (_walk(start, path) for path in (layer.pattern(), layer.pattern().reversed()))
+        else:
+            yield _walk(start, Pattern(layer.pattern().elements, ((False, True),)))
 
 
-def _walk(path: Pattern) -> str:
+def _walk(start: str, path: Pattern) -> str:
     """Hop by hop, keeping each node once, so that it costs the relationships and not the walks."""
-    clauses = ["WITH n AS _at"]
+    clauses, reached = [], start
     for hop in path.hops():
         parts = hop_parts(hop, hop.inward[0] if len(hop.inward) == 1 else None)
-        clauses.append(
-            fill("WITH _at AS {{near}} MATCH {{pattern}} WHERE {{where}} WITH DISTINCT {{far}} AS _at", **parts)
-        )
-    return "\n         ".join([*clauses, "RETURN _at AS m"])
+        clause = f"WITH DISTINCT {reached} AS {parts['near']} MATCH {parts['pattern']}"
+        clauses.append(clause + f" WHERE {parts['where']}" * any(element.has_cypher for element in hop.elements))
+        reached = parts["far"]
+    return "\n    ".join([*clauses, f"RETURN {reached} AS m"])

@@ -3,18 +3,26 @@
 import logging
 from collections.abc import Iterator
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..db.database import Database
 from ..db.statements import quote, statement
 from ..extract.counts import LayerCounts, NeverLinks
 from ..job.parts import Storage
 from ..job.recommend import Listing
 from ..job.variants import shown_variant
+from ..store.lists import ListTable
 from ..store.records import JobState
+from .exclusions import labelled
+from .reading import Graph
 
 log = logging.getLogger(__name__)
 
 # A shorter write is not worth advice, however much of the run it is.
 _SLOW_WRITE_SECONDS = 5
+# Fewer lists than this may share an item by chance.
+_FEWEST_LISTS = 20
 
 
 def on_key(storage: Storage) -> None:
@@ -36,12 +44,35 @@ def refuse_if_linkless(storage: Storage, layers: list[LayerCounts]) -> None:
         )
 
 
-def few_lists(listing: Listing, lists: int, users: int) -> Iterator[str]:
-    if lists < users / 2 or not users:
+def on_lists(listing: Listing, graph: Graph, users: NDArray[np.intp], lists: ListTable) -> Iterator[str]:
+    """`users` are the rows of the graph that the rows of `lists` belong to."""
+    listed = int(lists.listed.sum())
+    if listed < len(users) / 2 or not len(users):
+        instead = "They get the most linked items." if listing.fill else "With fill = true they get the most linked."
+        cause = _why_no_list(listing, graph, users[~lists.listed])
+        yield f"Only {listed:,} of {len(users):,} {listing.to} nodes have a list: {cause} {instead}"
+    times = np.bincount(lists.items[lists.items >= 0], minlength=1)
+    # In a catalogue not much longer than a list, any item is on most lists.
+    roomy = labelled(graph.nodes.keys, listing.label).sum() >= 4 * listing.k
+    if roomy and listed >= _FEWEST_LISTS and times.max() > listed / 2:
         yield (
-            f"Only {lists:,} of {users:,} {listing.to} nodes have a list: from the others, the walk reaches no "
-            f'{listing.label} that is not excluded. Links between two labels need direction = "undirected".'
+            f"The {listing.label} {lists.keys[[times.argmax()]].tolist()[0]!r} is on {times.max() / listed:.0%} of the "
+            "lists, so they are much alike. A hub_discount, such as 0.25, gives less linked items more room, and "
+            "`mpr fit` tests whether that predicts better."
         )
+
+
+def _why_no_list(listing: Listing, graph: Graph, users: NDArray[np.intp]) -> str:
+    ones = np.ones(graph.size)
+    leaving = np.any([links.outflow(ones) > 0 for links in graph.layers], axis=0)
+    arriving = np.any([links.inflow(ones) > 0 for links in graph.layers], axis=0)
+    if (leaving | arriving)[users].sum() <= len(users) / 2:
+        windowed = any(layer.outside_window for layer in graph.counts)
+        return f"most of the others have no link{' in the window' * windowed}."
+    one_way = listing.to != listing.label and not (leaving & arriving)[users].any()
+    return f"from the others, the walk reaches no {listing.label} that is not excluded." + (
+        ' Links between two labels need direction = "undirected".' * one_way
+    )
 
 
 def on_lookups(db: Database, storage: Storage) -> None:

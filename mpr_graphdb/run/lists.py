@@ -17,7 +17,6 @@ from ..extract.names import layer_place
 from ..job.model import Job
 from ..job.recommend import Listing
 from ..kernel import chain, explorer
-from ..kernel.arrays import Mask
 from ..kernel.lister import Lists, Searching, Solving
 from ..kernel.many import ROUGH, Many
 from ..kernel.model.measure import MERGED, UNORDERED, Measure
@@ -25,6 +24,8 @@ from ..kernel.model.seeds import require_effect
 from ..kernel.operators.neighbours import Neighbours
 from ..kernel.terms import entries_in
 from ..kernel.top import Rows, Wanted
+from .exclusions import Filters
+from .exclusions import labelled as labelled
 from .memory import PROCESS, node_bytes
 from .order import key_order
 from .processes import Elsewhere
@@ -103,12 +104,8 @@ def estimate(job: Job, keys: "pd.Index[Any]", nodes: int, entries: list[int]) ->
     return users * plan.seconds / threads**0.8, plan.method is not Method.EXACT
 
 
-def labelled(keys: "pd.Index[Any]", label: str) -> Mask:
-    return np.asarray(keys.get_level_values(0) == label) if keys.nlevels > 1 else np.ones(len(keys), np.bool_)
-
-
-def wanted_by_all(graph: Graph, listing: Listing) -> Wanted:
-    return Wanted(listing.k, key_order(graph.nodes.keys), labelled(graph.nodes.keys, listing.label))
+def wanted_by_all(graph: Graph, listing: Listing, filters: Filters) -> Wanted:
+    return Wanted(listing.k, key_order(graph.nodes.keys), filters.allowed)
 
 
 class Recommender:
@@ -117,8 +114,8 @@ class Recommender:
     `users` are the rows that get a list, and `batch` of them take about a second.
     """
 
-    def __init__(self, graph: Graph, listing: Listing, threads: int | None) -> None:
-        self._graph, self._listing, self._threads = graph, listing, threads
+    def __init__(self, graph: Graph, listing: Listing, threads: int | None, filters: Filters) -> None:
+        self._graph, self._listing, self._threads, self._filters = graph, listing, threads, filters
         measure, nodes = graph.measure, graph.nodes
         require_effect(measure, nodes.prior)
         for number, counts in enumerate(graph.counts, 1):
@@ -131,7 +128,7 @@ class Recommender:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy is one of several that share the cores already."""
-        return Recommender, (self._graph, self._listing, self._threads or 1)
+        return Recommender, (self._graph, self._listing, self._threads or 1, self._filters)
 
     def lists(self, rows: Rows) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
         """For each of these users, k rows of items, best first, and their scores in the job's scale.
@@ -157,8 +154,8 @@ class Recommender:
         """How many users to rank at once, and a function that does so for each thread."""
         graph, listing, measure = self._graph, self._listing, self._graph.measure
         threads, layers = machine.thread_count(self._threads), list(chain.surveyed(graph.layers, graph.size, measure))
-        wanted = wanted_by_all(graph, listing)
-        neighbours = [Neighbours(graph.layers[position]) for position in listing.exclude]
+        wanted = wanted_by_all(graph, listing, self._filters)
+        neighbours = [Neighbours(links) for links in self._filters.excluded]
         if self._plan.method is not Method.LOCAL:
             many = Many(graph.layers, graph.size, measure, graph.nodes.prior)
             rough = self._plan.tolerance if self.approximate else None

@@ -18,6 +18,7 @@ from ..job.parts import Storage
 from ..store import changes
 from ..store.indexes import build_indexes, drop_indexes, without_indexes
 from ..store.lease import Lease, held
+from ..store.lists import fill_properties
 from ..store.ownership import owned_properties
 from ..store.publish import publish
 from ..store.records import FORMAT, JobState, description
@@ -28,7 +29,7 @@ from .clock import Clock
 from .engine import Engine, LocalEngine
 from .max_drop import refuse_large_drop
 from .reading import Graph, checked_database, engine_for, read_graph
-from .targets import Target, lists_for, scores_for
+from .targets import Ranked, lists_for, scores_for
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,7 @@ def refresh_in(db: Database, job: Job, *, overwrite: bool = False) -> RefreshRes
                 graph = read_graph(db, job, LocalEngine(db, job.threads) if storage.listing else engine, stored=owned)
                 refuse_large_drop(db, job, graph)
             with clock.stage("rank"):
-                ranked, faded_from = _rank(run, graph, engine, job.threads), graph.faded_from
+                ranked, faded_from = _rank(run, job, graph, engine), graph.faded_from
                 del graph  # The write's buffers then take the links' place in memory.
             with clock.stage("write"):
                 written = _publish(run, ranked, engine, selective=bool(job.where))
@@ -110,15 +111,15 @@ def refresh_in(db: Database, job: Job, *, overwrite: bool = False) -> RefreshRes
     return result
 
 
-def _rank(run: _Run, graph: Graph, engine: Engine, threads: int | None) -> Target:
+def _rank(run: _Run, job: Job, graph: Graph, engine: Engine) -> Ranked:
     if not run.state.properties:
         advice.refuse_if_linkless(run.storage, graph.counts)
     if run.storage.listing:
-        return lists_for(graph, run.storage, run.state, run.db, engine, threads)
+        return lists_for(graph, job, run.state, run.db, engine)
     return scores_for(graph, run.storage, run.state)
 
 
-def _publish(run: _Run, ranked: Target, engine: Engine, *, selective: bool) -> Written:
+def _publish(run: _Run, ranked: Ranked, engine: Engine, *, selective: bool) -> Written:
     """Only a `selective` job can leave out a node of its label, which may hold scores from an earlier run."""
     db, lease, storage, before = run.db, run.lease, run.storage, run.state.properties
     labels, nodes = storage.identity.labels, ranked.nodes
@@ -135,12 +136,13 @@ def _publish(run: _Run, ranked: Target, engine: Engine, *, selective: bool) -> W
         return publish(db, lease, pending, _described(run, ranked), partial(engine.write, lease))
 
 
-def _described(run: _Run, ranked: Target) -> dict[str, Any]:
-    return description(run.storage) | {"definition": run.definition, "notices": ranked.notices, "fingerprint": None}
+def _described(run: _Run, ranked: Ranked) -> dict[str, Any]:
+    described = description(run.storage) | {"definition": run.definition, "notices": ranked.notices}
+    return described | fill_properties(ranked.fill) | {"fingerprint": None}
 
 
 def _record(
-    run: _Run, ranked: Target, written: Written, seconds: dict[str, float], faded_from: datetime | None
+    run: _Run, ranked: Ranked, written: Written, seconds: dict[str, float], faded_from: datetime | None
 ) -> RefreshResult:
     storage = run.storage
     result = RefreshResult(
@@ -166,5 +168,5 @@ def _record(
     }
     details = {key: value for key, value in asdict(result).items() if key not in ("job", "run")}
     details["faded_from"] = faded_from and faded_from.isoformat()
-    record_success(run.db, run.lease, details, published)
+    record_success(run.db, run.lease, details, ranked.of_run, published)
     return result

@@ -6,6 +6,7 @@ The ranking is skipped if the graph, the job and the stored values are all as th
 import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,25 +14,32 @@ from numpy.typing import NDArray
 from .. import machine, progress
 from ..db.database import Database
 from ..extract.counts import LayerCounts
+from ..job.model import Job
 from ..job.parts import Storage
+from ..kernel.arrays import Mask, Vector
 from ..nodes import ABSENT, Nodes
 from ..store import changes
 from ..store.changes import Table
-from ..store.lists import Lists, item_rows, read_lists
+from ..store.lists import Fill, ListTable, check_keys, read_lists
 from ..store.records import JobState
 from ..store.runs import VERSION
 from . import advice
 from .engine import Batch, Engine
+from .exclusions import Filters, labelled, read_filters
 from .lists import Recommender
 from .order import key_order
 from .reading import Graph
 
+# The fill holds so many items more than k, to stand in for those that a read leaves out.
+SPARE_ITEMS = 1000
+
 
 @dataclass(frozen=True)
-class Target:
+class Ranked:
     """What is left of a graph once it is ranked. `values` are to replace `nodes.stored`.
 
-    With `lists`, a value in the first two rows of either stands for that row of the lists.
+    With `lists`, a value in the first two rows of either stands for that row of the lists. The properties `of_run`
+    go on the run's record.
     """
 
     nodes: Nodes
@@ -42,11 +50,13 @@ class Target:
     top_changed: dict[str, float | None]
     steps: dict[str, list[int]] = field(default_factory=dict)
     residuals: dict[str, list[float]] = field(default_factory=dict)
-    lists: Lists | None = None
+    lists: ListTable | None = None
     approximate: bool | None = None
+    fill: Fill | None = None
+    of_run: dict[str, Any] = field(default_factory=dict)
 
 
-def scores_for(graph: Graph, storage: Storage, state: JobState) -> Target:
+def scores_for(graph: Graph, storage: Storage, state: JobState) -> Ranked:
     stored, inputs = graph.nodes.stored, _inputs(graph, storage)
     if changes.fingerprint(inputs, stored) == state.fingerprint:
         graph.notify(state.notices)
@@ -58,39 +68,61 @@ def scores_for(graph: Graph, storage: Storage, state: JobState) -> Target:
         steps, residuals = scores.steps, scores.residuals
     fingerprint = changes.fingerprint(inputs, values[: len(storage.variants)])
     moved = dict(zip(storage.variants, map(changes.top_changed, stored, values), strict=False))
-    return Target(graph.nodes, graph.counts, graph.notices, values, fingerprint, moved, steps, residuals)
+    return Ranked(graph.nodes, graph.counts, graph.notices, values, fingerprint, moved, steps, residuals)
 
 
-def lists_for(
-    graph: Graph, storage: Storage, state: JobState, db: Database, engine: Engine, threads: int | None
-) -> Target:
-    assert storage.listing
-    nodes, items = graph.nodes, item_rows(storage, graph.nodes)
-    recommender = Recommender(graph, storage.listing, threads)
+def lists_for(graph: Graph, job: Job, state: JobState, db: Database, engine: Engine) -> Ranked:
+    storage, nodes = job.storage, graph.nodes
+    listing = storage.listing
+    assert listing
+    items = np.flatnonzero(labelled(nodes.keys, listing.label))
+    check_keys(listing.label, nodes.key_values[items])
+    filters = read_filters(db, job, graph)
+    recommender = recommender_for(graph, job, filters)
     users = recommender.users
     stored = read_lists(db, storage, nodes, users, items)
     roles = b"".join(hashlib.sha256(rows.tobytes()).digest() for rows in (users, items, key_order(nodes.keys)))
-    inputs = _inputs(graph, storage) + roles + repr((storage.listing, recommender.approximate)).encode()
+    inputs = _inputs(graph, storage) + roles + filters.digest + repr((listing, recommender.approximate)).encode()
 
-    def fingerprint(lists: Lists, values: Table) -> str:
+    def fingerprint(lists: ListTable, values: Table) -> str:
         return changes.fingerprint(inputs + lists.digest(), values != ABSENT)
 
     if fingerprint(stored, nodes.stored) == state.fingerprint:
         graph.notify(state.notices)
         lists = stored
     else:
-        lists = _computed(Lists.empty(stored.keys, *stored.items.shape), recommender, db, engine)
-        graph.notify(advice.few_lists(storage.listing, int(lists.listed.sum()), len(users)))
+        lists = _computed(ListTable.empty(stored.keys, *stored.items.shape), recommender, db, engine)
+        graph.notify(advice.on_lists(listing, graph, users, lists))
     right = np.flatnonzero(lists.keep_from(stored, storage.threshold) & lists.listed)
-    held, values = np.where(nodes.stored == ABSENT, ABSENT, np.nan), np.full(nodes.stored.shape, ABSENT)
-    held[:2, users[right]] = right
+    current, values = np.where(nodes.stored == ABSENT, ABSENT, np.nan), np.full(nodes.stored.shape, ABSENT)
+    current[:2, users[right]] = right
     values[:2, users[lists.listed]] = np.flatnonzero(lists.listed)
     moved = {storage.variants[0]: lists.share_new(stored)}
-    found = replace(nodes, stored=held), graph.counts, graph.notices, values, fingerprint(lists, values[:2]), moved
-    return Target(*found, lists=lists, approximate=recommender.approximate)
+    found = replace(nodes, stored=current), graph.counts, graph.notices, values, fingerprint(lists, values[:2]), moved
+    fill = None
+    if listing.fill:
+        rows, scores = popular_items(graph, filters.allowed, listing.k + SPARE_ITEMS)
+        fill = nodes.key_values[rows], scores
+    return Ranked(*found, lists=lists, approximate=recommender.approximate, fill=fill)
 
 
-def _computed(lists: Lists, recommender: Recommender, db: Database, engine: Engine) -> Lists:
+def recommender_for(graph: Graph, job: Job, filters: Filters) -> Recommender:
+    """No list is longer than there are items, so none is given more room."""
+    assert job.listing
+    k = max(min(job.listing.k, int(labelled(graph.nodes.keys, job.listing.label).sum())), 1)
+    return Recommender(graph, replace(job.listing, k=k), job.threads, filters)
+
+
+def popular_items(graph: Graph, allowed: Mask, count: int) -> tuple[NDArray[np.intp], Vector]:
+    """The rows of the most linked of the `allowed` nodes, best first, and the share of all links that each has."""
+    layers = zip(graph.layers, graph.measure.layers, strict=True)
+    degrees = np.sum([values.strength * links.inflow(np.ones(graph.size)) for links, values in layers], axis=0)
+    scores, rows = degrees[: len(allowed)] / (degrees.sum() or 1), np.flatnonzero(allowed)
+    rows = rows[np.lexsort([key_order(graph.nodes.keys)[rows], -scores[rows]])[:count]]
+    return rows, scores[rows]
+
+
+def _computed(lists: ListTable, recommender: Recommender, db: Database, engine: Engine) -> ListTable:
     """Each process takes the next batch of users when it is free."""
     users, width, listers = recommender.users, lists.items.shape[1], engine.listers(recommender)
     size = max(min(recommender.batch, len(users) // len(listers)), 1)

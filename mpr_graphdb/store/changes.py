@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..job.identity import Identity
 from ..nodes import ABSENT, Ids, Nodes
-from .lists import Lists
+from .lists import ListTable
 
 TOP = 100
 
@@ -30,7 +30,7 @@ class Changes:
     keys: NDArray[Any]
     values: Table
     differs: NDArray[np.bool_]
-    lists: Lists | None = None
+    lists: ListTable | None = None
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -62,7 +62,12 @@ def target_values(scores: Table, stored: Table, threshold: float) -> Table:
 
 
 def changes_to(
-    identity: Identity, properties: Sequence[str], nodes: Nodes, target: Table, leavers: Ids, lists: Lists | None = None
+    identity: Identity,
+    properties: Sequence[str],
+    nodes: Nodes,
+    target: Table,
+    leavers: Ids,
+    lists: ListTable | None = None,
 ) -> Changes:
     differs = target != nodes.stored
     changed = differs.any(axis=0)
@@ -71,7 +76,7 @@ def changes_to(
         identity,
         properties,
         np.concatenate([nodes.ids[changed], gone.ids]),
-        np.concatenate([nodes.keys.get_level_values(-1).to_numpy()[changed], gone.keys]),
+        np.concatenate([nodes.key_values[changed], gone.keys]),
         np.hstack([target[:, changed], gone.values]),
         np.hstack([differs[:, changed], gone.differs]),
         lists,

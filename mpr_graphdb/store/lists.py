@@ -22,9 +22,12 @@ _BATCH_ITEMS = 100_000
 # A walk's last digits follow the order of the nodes in storage, and such a change is none.
 _NOISE = 1e-9
 
+# The keys and the scores of the most linked items.
+Fill = tuple[NDArray[Any], NDArray[Any]]
+
 
 @dataclass(frozen=True, repr=False)
-class Lists:
+class ListTable:
     """A row for each user, best first. An item is a row of the nodes, whose `keys` are here. Scores end in zeros."""
 
     keys: NDArray[Any]
@@ -32,7 +35,7 @@ class Lists:
     scores: NDArray[np.float64]
 
     @classmethod
-    def empty(cls, keys: NDArray[Any], users: int, k: int) -> "Lists":
+    def empty(cls, keys: NDArray[Any], users: int, k: int) -> "ListTable":
         return cls(keys, np.full((users, k), END, np.int32), np.zeros((users, k)))
 
     @property
@@ -43,14 +46,14 @@ class Lists:
     def digest(self) -> bytes:
         return hashlib.sha256(self.items.tobytes()).digest() + hashlib.sha256(self.scores.tobytes()).digest()
 
-    def keep_from(self, stored: "Lists", threshold: float) -> NDArray[np.bool_]:
+    def keep_from(self, stored: "ListTable", threshold: float) -> NDArray[np.bool_]:
         """Take over each stored list that has the same items in order, and nearly the same scores. Returns which."""
         close = np.isclose(self.scores, stored.scores, rtol=max(threshold, _NOISE), atol=0)
         same: NDArray[np.bool_] = ((self.items == stored.items) & close).all(axis=1)
         self.scores[same] = stored.scores[same]
         return same
 
-    def share_new(self, stored: "Lists") -> float | None:
+    def share_new(self, stored: "ListTable") -> float | None:
         """The share of all items that were not on their user's list before; None with nothing to compare."""
         if not (stored.listed.any() and self.listed.any()):
             return None
@@ -71,27 +74,28 @@ class Lists:
         return cut(self.keys[self.items[rows]]), cut(self.scores[rows])
 
 
-def item_rows(storage: Storage, nodes: Nodes) -> NDArray[np.intp]:
-    """The nodes that may be listed, once it is clear that their keys can stand in one list."""
-    assert storage.listing
-    label, identity = storage.listing.label, storage.identity
-    rows = np.flatnonzero(nodes.keys.get_level_values(0) == label) if identity.several else np.arange(len(nodes.ids))
-    kinds = set(map(type, nodes.keys.get_level_values(-1)[rows].tolist()))
+def fill_properties(fill: Fill | None) -> dict[str, Any]:
+    """For the job's node. With no fill, they remove an earlier one."""
+    keys, scores = (column.tolist() for column in fill) if fill else (None, None)
+    return {"fill_keys": keys, "fill_scores": scores}
+
+
+def check_keys(label: str, keys: NDArray[Any]) -> None:
+    """Refuse keys that cannot stand in one list."""
+    kinds = {type(key).__name__ + (f" of SRID {key.srid}" if hasattr(key, "srid") else "") for key in keys.tolist()}
     # The driver reads the offset Z as the zone UTC, so such a key would not find its node again.
-    if len(kinds) > 1 or neo4j.time.DateTime in kinds:
+    if len(kinds) > 1 or neo4j.time.DateTime.__name__ in kinds:
         raise InputError(
             f"recommend stores lists of {label} keys, which must all be of one type and no datetimes; "
-            f"they are {' and '.join(sorted(kind.__name__ for kind in kinds))}. "
-            "Choose another key, or convert it with toString()."
+            f"they are {' and '.join(sorted(kinds))}. Choose another key, or convert it with toString()."
         )
-    return rows
 
 
-def read_lists(db: Database, storage: Storage, nodes: Nodes, users: Ids, items: NDArray[np.intp]) -> Lists:
+def read_lists(db: Database, storage: Storage, nodes: Nodes, users: Ids, items: NDArray[np.intp]) -> ListTable:
     """What the `users` hold now. The first two rows of `nodes.stored` say which of them hold anything."""
     assert storage.listing
-    keys, k = nodes.keys.get_level_values(-1).to_numpy(), storage.listing.k
-    stored = Lists.empty(keys, len(users), max(min(k, len(items)), 1))
+    keys, k = nodes.key_values, max(min(storage.listing.k, len(items)), 1)
+    stored = ListTable.empty(keys, len(users), k)
     holders = np.flatnonzero((nodes.stored[:2, users] != ABSENT).any(axis=0))
     stored.items[holders, 0] = FOREIGN
     row_of = dict(zip(keys[items].tolist(), items.tolist(), strict=True)) if len(holders) else {}
@@ -99,7 +103,7 @@ def read_lists(db: Database, storage: Storage, nodes: Nodes, users: Ids, items: 
 
     def read(batch: slice) -> None:
         some = holders[batch]
-        for at, listed, scores in db.read(query, ids=nodes.ids[users[some]], most=stored.items.shape[1]):
+        for at, listed, scores in db.read(query, ids=nodes.ids[users[some]], most=k):
             stored.items[some[at], : len(listed)] = [row_of.get(key, FOREIGN) for key in listed]
             stored.scores[some[at], : len(scores)] = scores
         advance(len(some))

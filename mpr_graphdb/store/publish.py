@@ -10,7 +10,7 @@ from .. import progress
 from ..db.batches import in_batches
 from ..db.database import Database
 from ..db.failures import TooLarge
-from ..db.fragments import any_label, key_of
+from ..db.fragments import any_label, has_any, key_of
 from ..db.statements import Cypher, fill, joined, statement
 from ..nodes import ABSENT
 from ..tallies import Written
@@ -57,11 +57,12 @@ def _nodes(changes: Changes, usual: int) -> int:
 
 
 def _guard(changes: Changes) -> str:
-    key = key_of("n", changes.identity)
+    """True of the node that was read, and not of one that took over its id. Its key may have changed since."""
+    key, scored = key_of("n", changes.identity), has_any(changes.properties)
     # The driver reads the offset Z and the zone UTC alike, though Cypher holds them unequal.
     if changes.keys.dtype == object and neo4j.time.DateTime in set(map(type, changes.keys)):
-        return statement("store/same_instant", key=key)
-    return f"{key} = $keys[i]"
+        return f"({statement('store/same_instant', key=key)} OR {scored})"
+    return f"({key} = $keys[i] OR {scored})"
 
 
 def _write(db: Database, lease: Lease, changes: Changes, described: dict[str, Any]) -> Written:

@@ -13,7 +13,7 @@ from ..job.identity import Identity, identity_of
 from ..job.model import Job
 from ..job.parts import Storage
 
-FORMAT = 3
+FORMAT = 4
 
 
 @dataclass(frozen=True)

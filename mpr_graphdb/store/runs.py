@@ -33,7 +33,9 @@ def recorded(db: Database, lease: Lease, definition: str) -> Iterator[None]:
         raise
 
 
-def record_success(db: Database, lease: Lease, details: dict[str, Any], published: dict[str, Any]) -> None:
-    """Close the record, set the `published` properties of the job's node, and mark its scores fresh."""
-    values = {"outcome": "succeeded", "details": json.dumps(details)}
+def record_success(
+    db: Database, lease: Lease, details: dict[str, Any], of_run: dict[str, Any], published: dict[str, Any]
+) -> None:
+    """Close the record with the properties `of_run`, set those `published` on the job's node, and mark it fresh."""
+    values = of_run | {"outcome": "succeeded", "details": json.dumps(details)}
     lease.write(db, "store/finish", values=values, published=published | {"reindexing": None})

@@ -74,10 +74,10 @@ def test_the_files_run_as_pasted(graph, mpr):
     refresh(graph.driver, replace(JOB, name="synthetic", label="SyntheticUser"))
     graph.run("CREATE (:Customer {id: 7, next_keys: [1], next_scores: [0.5]}), (:Product {id: 1})")
     files = list((FOLDER / "queries").glob("*.cypher"))
-    assert len(files) == 7
+    assert len(files) == 8
     for file in files:
-        assert graph.run(file.read_text(), k=3, key=7, bins=4), file
-        if file.stem != "recommended":
+        assert graph.run(file.read_text(), k=3, key=7, keys=[7], bins=4), file
+        if file.stem not in ("recommended", "basket"):
             assert mpr("cypher", file.stem).out == file.read_text()
         with graph.driver.session(notifications_min_severity="INFORMATION") as session:
             notes = session.run("EXPLAIN " + file.read_text()).consume().gql_status_objects

@@ -205,7 +205,7 @@ def test_status_is_a_health_check(graph, mpr):
         healthy = mpr("status", "--max-age", "1h", "--format", form)
         assert healthy.code == 0 and "succeeded" in healthy.out
     ((run,),) = (job["runs"] for job in json.loads(healthy.out))
-    assert run["format"] == 3 and run["nodes"] == 40 and run["definition"]["layers"][1]["type"] == "B"
+    assert run["format"] == 4 and run["nodes"] == 40 and run["definition"]["layers"][1]["type"] == "B"
     assert len(run["steps"]["combined"]) == len(run["residuals"]["combined"]) == 2
     assert mpr("status", "other").code == 4
     graph.run("MATCH (j:_MprJob) SET j.refreshed = j.refreshed - duration('PT2H')")
@@ -220,7 +220,7 @@ def test_what_format_1_stored_still_opens(graph, mpr):
     assert mpr("explain", "1").code == 0
     refresh(graph.driver, JOB)
     graph.assert_right()
-    assert graph.one("MATCH (j:_MprJob) RETURN j.format") == 3
+    assert graph.one("MATCH (j:_MprJob) RETURN j.format") == 4
     assert queries.runs(graph.driver)["format"].tolist() == [3, 1]
 
 
@@ -235,7 +235,7 @@ def test_what_format_2_stored_still_opens(graph, mpr):
 
 def test_a_newer_format_is_left_alone(graph):
     refresh(graph.random().driver, JOB)
-    graph.run("MATCH (j:_MprJob) SET j.format = 4")
+    graph.run("MATCH (j:_MprJob) SET j.format = 5")
     before = graph.everything()
     with pytest.raises(MprError, match="newer"):
         refresh(graph.driver, JOB)

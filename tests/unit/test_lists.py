@@ -24,6 +24,7 @@ from mpr_graphdb.loading.synthetic import duplex
 from mpr_graphdb.nodes import Nodes
 from mpr_graphdb.personalized.layers import Held
 from mpr_graphdb.run import lists
+from mpr_graphdb.run.exclusions import Filters
 from mpr_graphdb.run.lists import Method, Recommender
 from mpr_graphdb.run.matrices import links_of
 from mpr_graphdb.run.processes import Elsewhere
@@ -178,7 +179,8 @@ def test_lists_are_the_answers_to_queries_however_users_are_batched(variant, met
     measure = measure_of([0.4, 0.5], [variant], hub_discount=0.25, scale="count")
     keys = pd.MultiIndex.from_arrays([["C"] * 6 + ["P"] * 24, np.arange(30)[::-1]])
     network = Network(Held(links, ["A", "B"], measure, Identity(("C", "P"), ("id", "id")), keys))
-    made = Recommender(graph_of(links, measure, keys), Listing("P", "C", 4, (0,), take(method, monkeypatch)), 1)
+    listing, filters = Listing("P", "C", 4, (), take(method, monkeypatch)), Filters(links[:1], np.arange(30) >= 6)
+    made = Recommender(graph_of(links, measure, keys), listing, 1, filters)
     assert made.users.tolist() == list(range(6)) and made._plan.method is method
     items, scores = made.lists(made.users)
     for user in made.users:
@@ -197,7 +199,8 @@ def test_ties_go_to_the_lower_key_and_a_node_with_no_link_gets_no_list(method, m
     star[0, 1:59] = star[1:59, 0] = 1
     measure = measure_of([0.85], ["additive"], scope="active")
     graph = graph_of(list(links_of([star], 1)[0]), measure, pd.Index(np.arange(60)[::-1]))
-    items, _ = Recommender(graph, Listing("P", "P", 3, (0,), take(method, monkeypatch)), 2).lists([0, 57, 59] * 20)
+    listing, filters = Listing("P", "P", 3, (), take(method, monkeypatch)), Filters(graph.layers, np.ones(60, bool))
+    items, _ = Recommender(graph, listing, 2, filters).lists([0, 57, 59] * 20)
     assert items.tolist() == [[-1] * 3, [58, 56, 55], [-1] * 3] * 20 and not caplog.text
 
 

@@ -3,7 +3,7 @@
 import click
 
 from ...db.statements import FOLDER
-from ..options import CONFIG, DATABASE, FORMAT, JOB, JOB_NAME, VARIANT, Command, k, option
+from ..options import CONFIG, DATABASE, FILE, FORMAT, JOB, JOB_NAME, VARIANT, Command, k, option
 
 _YES = option("--yes", "Do not ask.", is_flag=True)
 
@@ -63,6 +63,7 @@ COMMANDS = (
         "status",
         "Show each job's freshness and last runs. Exits 4 if scores are missing, incomplete or too old.",
         JOB_NAME,
+        option("--config", "Check the jobs of this file.  [default: every job in the database]", type=FILE),
         option("--max-age", "Exit 4 if scores are older than this, such as 26h."),
         option("--runs", "Runs to show for each job.", "history", type=click.IntRange(0), default=5, show_default=True),
         FORMAT,
