@@ -13,6 +13,7 @@ from mpr_graphdb.db.database import Database
 
 from . import (
     dask_engine,
+    discovery,
     fitting,
     gds,
     graphs,
@@ -25,7 +26,6 @@ from . import (
     recommend,
     refreshes,
     seeded,
-    survey,
 )
 from .measuring import alone, report
 
@@ -42,13 +42,13 @@ SUITES = {
     "extract": "reading beside the server's own scan, and a query layer",
     "selection": "reading a part of the nodes",
     "types": "reading 300 types as one layer",
-    "survey": "inspect and init",
+    "discovery": "inspect and init",
     "dask": "the Dask engine beside the local one",
     "gds": "a refresh beside GDS",
     "pool": "a refresh in Aura's smallest memory pool",
     "nightly": "a first refresh, and refreshes of a changed graph",
 }
-_ON_ONE_SERVER = {"extract", "selection", "survey", "dask", "gds", "pool", "nightly"}
+_ON_ONE_SERVER = {"extract", "selection", "discovery", "dask", "gds", "pool", "nightly"}
 
 
 def in_memory(folder: Path, suites: set[str], repeats: int) -> None:
@@ -73,8 +73,8 @@ def in_database(folder: Path, suites: set[str], repeats: int) -> None:
         if "extract" in suites:
             reading.extraction(name, db, job, repeats)
             reading.by_query(name, db, job, repeats)
-        if "survey" in suites:
-            survey.survey(name, db)
+        if "discovery" in suites:
+            discovery.inspect_and_init(name, db)
         if "dask" in suites:
             dask_engine.beside_local(name, connection, job)
         if "selection" in suites:
@@ -102,8 +102,8 @@ def on_their_own_graphs(work: Path, suites: set[str], nodes: int, repeats: int) 
         paths.one_group()
     if "types" in suites:
         reading.many_types(_duplex(work, nodes // 10), repeats)
-    if "survey" in suites:
-        survey.knowledge_survey(work / "knowledge")
+    if "discovery" in suites:
+        discovery.knowledge_graph(work / "knowledge")
 
 
 def on_public_data(work: Path, suites: set[str], data: Path, repeats: int) -> None:

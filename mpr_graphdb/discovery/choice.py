@@ -1,6 +1,6 @@
 """Which labels are worth ranking, and their layers as `mpr inspect` and errors list them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
@@ -12,14 +12,14 @@ from .offers import Offer, Offers
 from .properties import Properties
 from .sampling import read_sample
 from .schema import Schema
-from .times import time_properties
-from .wording import flow, path_text, share
+from .times import Span, time_properties
+from .wording import elements, flow, path_text, share
 
 _CONSIDERED, _TRIED = 30, 10
 _COLUMNS = ["label", "type", "via", "direction", "relationships", "properties", "path", "coverage", "meaning"]
 
 
-class Survey:
+class Discovery:
     """What a graph offers. `labels` are the likeliest to be worth ranking, and the others are `untried`."""
 
     def __init__(self, db: Database) -> None:
@@ -27,7 +27,7 @@ class Survey:
             self.db, self.schema = db, (schema := Schema(read_sample(db)))
         self.properties = Properties(db, schema)
         self.layers = Offers(self.properties)
-        joined = {label for joint in schema.joints for label in (joint.source, joint.target)}
+        joined = {label for relation in schema.relations for label in (relation.source, relation.target)}
         by_size = sorted(joined & {*schema.kinds, *schema.entities}, key=lambda one: (-schema.labels[one], one))
         ordered = sorted(by_size[:_CONSIDERED], key=lambda label: -self.interest(label)) + by_size[_CONSIDERED:]
         self.labels, self.untried = ordered[:_TRIED], ordered[_TRIED:]
@@ -41,7 +41,7 @@ class Survey:
     def interest(self, label: str) -> float:
         """People rank what has a name, is numerous and takes part in much. Events are dated, and alike in degree."""
         schema, steps, nodes = self.schema, self.schema.steps[label], self.schema.labels[label]
-        part = min(sum(step.joint.relationships for step in steps) / sum(schema.sample.types.values()), 1) ** 0.25
+        part = min(sum(step.relation.relationships for step in steps) / sum(schema.sample.types.values()), 1) ** 0.25
         acting = 1 + sum(not step.inward for step in steps) / len(steps)
         degrees = schema.sample.nodes["degree"].to_numpy()[schema.rows(label)]
         lasting = min(0.3 + degrees.std() / degrees.mean(), 1) * (
@@ -56,17 +56,25 @@ class Survey:
             first, shares = offer.path[0], offer.mutual and len(offer.path) == 2
             kind, via = first.type if len(offer.path) == 1 or shares else None, first.far if shares else None
             way = "reverse" if shares and first.inward else offer.direction
-            links = sum(joint.relationships for joint in {step.joint for step in offer.path})
+            links = sum(relation.relationships for relation in {step.relation for step in offer.path})
             types = dict.fromkeys(step.type for step in offer.path)
             names, coverage = [one.name for name in types for one in self.properties.of(name, False)], offer.coverage
             rows.append([offer.label, kind, via, way, links, names, path_text(offer), round(coverage, 3), flow(offer)])
         return pd.DataFrame(rows, columns=_COLUMNS, dtype=object)
 
+    def spans(self, labels: Iterable[str]) -> Iterator[tuple[str, str, Span]]:
+        """Each type and middle label on those labels' layers that has a time, with that property and its span."""
+        inside = (elements(offer)[1:-1] for label in labels for offer in self.offers(label))
+        for name, is_node in sorted({(name, at % 2 == 1) for names in inside for at, name in enumerate(names)}):
+            for time in time_properties(self.properties.of(name, is_node))[:1]:
+                if span := self.properties.span(name, is_node, time):
+                    yield name, time.name, span
+
 
 def layers_that_work(db: Database, labels: tuple[str, ...]) -> str:
     """What completes the message about a layer that cannot hold a link."""
-    survey = Survey(db)
-    offers = [offer for label in labels[:3] for offer in survey.offers(label)][:3]
+    discovery = Discovery(db)
+    offers = [offer for label in labels[:3] for offer in discovery.offers(label)][:3]
     if not offers:
         return f"No path of up to four hops links two {'|'.join(labels)} nodes. `mpr init` finds other questions."
     keys = (

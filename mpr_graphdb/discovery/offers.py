@@ -15,9 +15,9 @@ from ..kernel.operators import products
 from ..kernel.operators.paths import PathLinks
 from ..kernel.operators.products import Factors
 from ..run.notices import indistinct
-from .candidates import candidates, plainness
+from .metapaths import metapaths, plainness
 from .properties import Properties
-from .schema import Path, Step, turned
+from .schema import MetaPath, Step, turned
 from .vocabulary import MUTUAL, RECEIVES, SENDS, mentions
 
 _MEASURE = Measure((LayerValues(ALPHA),), (STANDARD["neutral"],), 1e-8, "raw", "all", eigenvector=False)
@@ -32,7 +32,7 @@ class Offer:
     """A layer that a job on `label` could have. With no `path`, it is every type, walked through every label."""
 
     label: str
-    path: Path
+    path: MetaPath
     quality: float
     direction: str = "natural"
     coverage: float = 0  # The share of nodes with a link.
@@ -59,7 +59,7 @@ class Offers:
 
     def _paths(self, label: str) -> list[Offer]:
         """Those that hold links, best first. A direct type is the owner's own word for a layer, so it always is."""
-        linking = filter(None, (self._linking(label, path) for path in candidates(self._schema, label)))
+        linking = filter(None, (self._linking(label, path) for path in metapaths(self._schema, label)))
         best = sorted(linking, key=lambda offer: -offer.quality)
         kept = [offer for at, offer in enumerate(best) if at < _RANKED or len(offer.path) == 1]
         return sorted((self._checked(one, *_ranked(one.factors)) for one in kept), key=lambda offer: -offer.quality)
@@ -92,15 +92,15 @@ class Offers:
 
     def _matrix(self, step: Step, by: tuple[str, bool] | None = None) -> Matrix:
         """`by` is the label or the type whose amounts weigh it, and whether it is a label: the one that it leaves."""
-        ids, *ends = self._schema.links_of(step.joint)
+        ids, *ends = self._schema.links_of(step.relation)
         ids = self._schema.ids(*by)[ends[step.inward]] if by and by[1] else ids
         amounts: Any = by and self._properties.amounts(*by)
-        shape = len(self._schema.rows(step.joint.source)), len(self._schema.rows(step.joint.target))
+        shape = len(self._schema.rows(step.relation.source)), len(self._schema.rows(step.relation.target))
         matrix: Matrix = sparse.csr_array((amounts[ids] if by else np.ones(len(ids)), tuple(ends)), shape)
         matrix.eliminate_zeros()
         return matrix.T.tocsr() if step.inward else matrix
 
-    def _linking(self, label: str, path: Path) -> Offer | None:
+    def _linking(self, label: str, path: MetaPath) -> Offer | None:
         """The path as a layer, with the quality of its shape. None if it links no two nodes."""
         hops, middle = [self._hop(step) for step in path], len(path) // 2
         for step, after, hop in zip(path, path[1:], hops, strict=False):

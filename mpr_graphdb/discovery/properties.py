@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from datetime import UTC
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from ..db.failures import Refused
 from ..db.statements import statement
 from ..errors import InputError
 from ..extract.nodes import read_nodes
+from ..job import times
 from ..job.hops import Element
 from ..job.identity import Identity
 from ..job.parts import Selection
@@ -20,6 +22,7 @@ from ..nodes import Ids
 from . import vocabulary
 from .sampling import SAMPLED, Property, matching, read_properties
 from .schema import Schema
+from .times import Span, TimeProperty
 from .vocabulary import mentions, words
 
 _CODE = re.compile(r"[\W\d_]*|\d{4}-\d\d-\d\d.*|(?=.*\d)[0-9a-fA-F-]{16,}|\w+://.*", re.DOTALL)
@@ -41,7 +44,7 @@ class Properties:
     def __init__(self, db: Database, schema: Schema) -> None:
         self.db, self.schema = db, schema
         self.of, self.key, self.amounts = cache(self._of), cache(self._key), cache(self._amounts)
-        self.tenant = cache(self._tenant)
+        self.tenant, self.span = cache(self._tenant), cache(self._span)
 
     def _of(self, name: str, is_node: bool) -> list[Property]:
         return read_properties(self.db, self.schema.ids(name, is_node)[:SAMPLED], is_node)
@@ -98,6 +101,14 @@ class Properties:
                 values = self.values(one.name, ids := self.schema.ids(name, is_node), is_node)
                 if all(type(value) in (int, float) and 0 <= value < 1e100 for value in values) and values.nunique() > 1:
                     return values.reindex(ids, fill_value=1).astype(float)
+        return None
+
+    def _span(self, name: str, is_node: bool, time: TimeProperty) -> Span | None:
+        """Of the sampled nodes of a label, or relationships of a type. None if one of the values is no time."""
+        found = self.values(time.name, self.schema.ids(name, is_node), is_node)
+        plain = [value if isinstance(value, int | float) else str(value) for value in found]
+        with suppress(times.BadTime):
+            return Span.of(times.instants(plain, time.unit, UTC)[0]) if plain else None
         return None
 
 

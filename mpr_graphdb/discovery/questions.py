@@ -10,7 +10,7 @@ from ..job.config import job_from
 from ..kernel.operators import products
 from ..personalized.listing import leaders
 from ..run.rank import GraphRanking, rank
-from .choice import Survey
+from .choice import Discovery
 from .offers import Offer
 from .starter import job_table
 from .wording import asking
@@ -34,30 +34,30 @@ class Question(NamedTuple):
     cost: int
 
 
-def questions(survey: Survey, labels: Sequence[str]) -> Iterator[Question]:
+def questions(discovery: Discovery, labels: Sequence[str]) -> Iterator[Question]:
     """Best first. If none has clear leaders, the best of those that hold links."""
-    schema, asked, left = survey.schema, list[Question](), _READ
-    offers = [offer for label in labels or survey.labels for offer in _offers(survey, label)]
+    schema, asked, left = discovery.schema, list[Question](), _READ
+    offers = [offer for label in labels or discovery.labels for offer in _offers(discovery, label)]
     if not offers:
         raise InputError(f"No relationship joins {' or '.join(labels) or 'labelled'} nodes. Add some: see `mpr load`.")
-    worth = {offer: offer.quality**0.5 * survey.interest(offer.label) for offer in offers}
+    worth = {offer: offer.quality**0.5 * discovery.interest(offer.label) for offer in offers}
     best = max(offers, key=worth.__getitem__)
     pool = [offer for offer in offers if not offer.flat]
-    pool = pool if labels else _with_names(survey, pool)
+    pool = pool if labels else _with_names(discovery, pool)
 
     def priority(offer: Offer) -> tuple[bool, float]:
         again = sum(schema.within(offer.label, one.layers[-1].label) for one in asked)
         return not offer.path and offer.label in schema.entities, worth[offer] * _AGAIN**again
 
     if labels[1:]:
-        both_ways = next(offer for offer in survey.layers.whole_graph(best.label) if offer.mutual)
-        asked.append(_answered(survey, labels, [replace(both_ways, flat=False)], left))
+        both_ways = next(offer for offer in discovery.layers.whole_graph(best.label) if offer.mutual)
+        asked.append(_answered(discovery, labels, [replace(both_ways, flat=False)], left))
         yield asked[0]
     for _ in range(_RUNS):
         last = max(pool, key=priority, default=None)
         if last is None or (asked and priority(last)[1] < _LEAST * worth.get(asked[0].layers[-1], 0)):
             break
-        question = _answered(survey, [last.label], [*([] if asked else _earlier(survey, last)), last], left)
+        question = _answered(discovery, [last.label], [*([] if asked else _earlier(discovery, last)), last], left)
         pool.remove(last)
         left -= 3 * question.cost  # So one large job may run, or a few smaller ones.
         if not question.flat and not any(_same_leaders(question, one) for one in asked):
@@ -66,14 +66,14 @@ def questions(survey: Survey, labels: Sequence[str]) -> Iterator[Question]:
             pool = [one for one in pool if one.path or one.lead >= _LEAD]
             yield question
     if not asked:
-        yield _answered(survey, [best.label], [best], left)
+        yield _answered(discovery, [best.label], [best], left)
 
 
-def _offers(survey: Survey, label: str) -> list[Offer]:
+def _offers(discovery: Discovery, label: str) -> list[Offer]:
     """Where one type is the whole graph, to walk all of it would be that layer again."""
-    offers, schema = survey.offers(label), survey.schema
+    offers, schema = discovery.offers(label), discovery.schema
     again = offers and len(schema.sample.types) == 1 and not schema.is_entity(label)
-    whole = survey.layers.whole_graph(label) if schema.steps[label] and not again else []
+    whole = discovery.layers.whole_graph(label) if schema.steps[label] and not again else []
 
     def quality(offer: Offer) -> float:
         if schema.is_entity(label):
@@ -89,10 +89,10 @@ def _same_leaders(one: Offer | Question, other: Offer | Question) -> bool:
     return len({*one.leaders} & {*other.leaders}) > 1
 
 
-def _with_names(survey: Survey, offers: list[Offer]) -> list[Offer]:
+def _with_names(discovery: Discovery, offers: list[Offer]) -> list[Offer]:
     """A nameless label stays only if a type joins it, and the named ones are so small that they merely classify it."""
-    sizes = survey.schema.labels
-    named = {offer.label for offer in offers if survey.properties.names(offer.label)[0]}
+    sizes = discovery.schema.labels
+    named = {offer.label for offer in offers if discovery.properties.names(offer.label)[0]}
     large = 10 * max((sizes[label] for label in named), default=float("inf"))
     return [one for one in offers if one.label in named or (sizes[one.label] > large and len(one.path) == 1)] or offers
 
@@ -102,10 +102,10 @@ def _unlike(offer: Offer, question: Question) -> bool:
     return not same and all(offer.path != one.path for one in question.layers)
 
 
-def _earlier(survey: Survey, last: Offer) -> list[Offer]:
+def _earlier(discovery: Discovery, last: Offer) -> list[Offer]:
     """A plain layer which credits the same leaders in another way. An amount or the whole graph needs none."""
-    for offer in [] if last.weight or not last.path else survey.offers(last.label):
-        new = {step.joint for step in offer.path} - {step.joint for step in last.path}
+    for offer in [] if last.weight or not last.path else discovery.offers(last.label):
+        new = {step.relation for step in offer.path} - {step.relation for step in last.path}
         if new and offer.quality >= 0.2 * last.quality and len(offer.path) <= max(len(last.path), 2):
             for one in (offer, offer.turned()) if offer.guessed and offer.path[1:] else (offer,):
                 if products.row_bounds(products.transposed(one.factors))[list(last.leaders)].all():
@@ -113,13 +113,13 @@ def _earlier(survey: Survey, last: Offer) -> list[Offer]:
     return []
 
 
-def _answered(survey: Survey, labels: Sequence[str], layers: list[Offer], affordable: int) -> Question:
+def _answered(discovery: Discovery, labels: Sequence[str], layers: list[Offer], affordable: int) -> Question:
     """With the leaders that `mpr rank` gives, or if that costs too much those of the sample."""
-    schema, properties, types, last = survey.schema, survey.properties, survey.schema.sample.types, layers[-1]
+    schema, properties, types, last = discovery.schema, discovery.properties, discovery.schema.sample.types, layers[-1]
     table, names = job_table(properties, labels, layers), [name for one in labels for name in properties.names(one)[0]]
     cost = _NODE * sum(schema.labels[label] for label in (schema.kinds if "through" in table else labels))
     cost += sum(types[name] for offer in layers for name in {step.type for step in offer.path} or types)
-    result = _quietly_ranked(survey, table) if cost <= affordable else None
+    result = _quietly_ranked(discovery, table) if cost <= affordable else None
     if result is None:
         key, ids = properties.key(last.label), schema.ids(last.label, True)[list(last.leaders)]
         values = {name: properties.values(name, ids, True) for name in filter(None, [*names, key])}
@@ -134,12 +134,14 @@ def _answered(survey: Survey, labels: Sequence[str], layers: list[Offer], afford
     return Question(asking(labels, last), table, layers, listed, flat, cost)
 
 
-def _quietly_ranked(survey: Survey, table: dict[str, Any]) -> GraphRanking | None:
+def _quietly_ranked(discovery: Discovery, table: dict[str, Any]) -> GraphRanking | None:
     """None if the job is refused, as for a bad weight outside the sample. Notices are for the caller to judge."""
     logging.disable(logging.WARNING)
     try:
         return rank(
-            survey.db.driver, job_from("init", table | {"variants": ["combined"]}, "init"), database=survey.db.name
+            discovery.db.driver,
+            job_from("init", table | {"variants": ["combined"]}, "init"),
+            database=discovery.db.name,
         )
     except InputError:
         return None

@@ -54,9 +54,13 @@ class Sample(NamedTuple):
     links: pd.DataFrame
 
     @property
+    def is_whole(self) -> bool:
+        return len(self.links) >= sum(self.types.values())
+
+    @property
     def nodes_meant(self) -> str:
         """What a share of the nodes is a share of."""
-        return "nodes" if len(self.links) >= sum(self.types.values()) else "sampled nodes"
+        return "nodes" if self.is_whole else "sampled nodes"
 
     def arrows(self) -> Matrix:
         ends = self.links["source"], self.links["target"]

@@ -15,7 +15,7 @@ from .sampling import Sample
 _MANY_WAYS = 12
 
 
-class Joint(NamedTuple):
+class Relation(NamedTuple):
     """The relationships of one type from one label to another."""
 
     source: str
@@ -25,32 +25,32 @@ class Joint(NamedTuple):
 
 
 class Step(NamedTuple):
-    """A joint, walked with its arrow or, if `inward`, against it."""
+    """A relation, walked with its arrow or, if `inward`, against it."""
 
-    joint: Joint
+    relation: Relation
     inward: bool
 
     @property
     def type(self) -> str:
-        return self.joint.type
+        return self.relation.type
 
     @property
     def far(self) -> str:
-        return self.joint.source if self.inward else self.joint.target
+        return self.relation.source if self.inward else self.relation.target
 
     def back(self) -> "Step":
-        return Step(self.joint, not self.inward)
+        return Step(self.relation, not self.inward)
 
 
-Path = tuple[Step, ...]
+MetaPath = tuple[Step, ...]
 
 
-def turned(path: Path) -> Path:
+def turned(path: MetaPath) -> MetaPath:
     return tuple(step.back() for step in reversed(path))
 
 
 class Schema:
-    """A joint's count is its type's, divided as the sample divides it. `kinds` are the labels that say what a node is.
+    """A relation's count is its type's, divided as in the sample. `kinds` are the labels that say what a node is.
 
     The others mark some nodes of a kind, or are umbrellas over several. `entities` are those of knowledge graphs.
     """
@@ -75,9 +75,9 @@ class Schema:
                 for label in {*self._sets[source]} & {*self._sets[target]}:
                     ways[label].add((kind_of[source], name, kind_of[target]))
         scale = {name: sample.types.get(name, 0) / len(links) for name, links in self.links.items()}
-        joints = (Joint(a, name, b, round(count * scale[name])) for (a, name, b), count in sorted(found.items()))
-        self.joints = sorted(joints, key=lambda joint: -joint.relationships)
-        for step in (Step(joint, inward) for joint in self.joints for inward in (False, True)):
+        relations = (Relation(a, name, b, round(count * scale[name])) for (a, name, b), count in sorted(found.items()))
+        self.relations = sorted(relations, key=lambda relation: -relation.relationships)
+        for step in (Step(relation, inward) for relation in self.relations for inward in (False, True)):
             self.steps[step.back().far].append(step)  # So the widest come first.
         self.kinds, self.entities = {*kind_of} - {""}, list[str]()
         for label in sorted(self.labels, key=self.labels.__getitem__):
@@ -104,9 +104,9 @@ class Schema:
         """Those of a label's nodes, or a type's relationships."""
         return np.asarray(self.sample.nodes["id"].to_numpy()[self.rows(name)] if is_node else self.links[name]["id"])
 
-    def links_of(self, joint: Joint) -> tuple[Ids, Ids, Ids]:
+    def links_of(self, relation: Relation) -> tuple[Ids, Ids, Ids]:
         """Their ids, and the places of their sources and targets among the `rows` of those labels."""
-        links, sources, targets = self.links[joint.type], self.rows(joint.source), self.rows(joint.target)
+        links, sources, targets = self.links[relation.type], self.rows(relation.source), self.rows(relation.target)
         ids, source, target = (links[column].to_numpy() for column in ("id", "source", "target"))
         kept = np.isin(source, sources) & np.isin(target, targets)
         return ids[kept], np.searchsorted(sources, source[kept]), np.searchsorted(targets, target[kept])

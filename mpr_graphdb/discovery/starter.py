@@ -35,7 +35,7 @@ def job_table(properties: Properties, labels: Sequence[str], layers: Sequence[Of
     """Several labels are walked through the others only if no relationship joins them."""
     schema, keys = properties.schema, {label: properties.key(label) for label in labels}
     key = None if None in keys.values() else keys if len(set(keys.values())) > 1 else keys[labels[0]]
-    joined = any(one.source != one.target and {one.source, one.target} <= {*labels} for one in schema.joints)
+    joined = any(one.source != one.target and {one.source, one.target} <= {*labels} for one in schema.relations)
     table: dict[str, Any] = {
         "label": list(labels) if labels[1:] else labels[0],
         "key": key,

@@ -1,11 +1,14 @@
-"""Which property says when a link was made."""
+"""Which property says when a link was made, and what period its values cover."""
 
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
-from datetime import UTC
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..db.database import Database
 from ..db.statements import statement
@@ -21,6 +24,31 @@ from .vocabulary import cypher_name, mentions
 class TimeProperty(NamedTuple):
     name: str
     unit: str | None
+
+
+@dataclass(frozen=True)
+class Span:
+    """The first and the last of some times, and of those that are not stray."""
+
+    first: datetime
+    last: datetime
+    usual_first: datetime
+    usual_last: datetime
+
+    @classmethod
+    def of(cls, instants: NDArray[np.int64]) -> "Span":
+        ends = int(instants.min()), int(instants.max()), *times.usual_span(instants)
+        return cls(*map(times.from_instant, ends))
+
+    def __str__(self) -> str:
+        usual = _between(self.usual_first, self.usual_last)
+        strays = (self.first, self.last) != (self.usual_first, self.usual_last)
+        return _between(self.first, self.last) + f", but a few are stray dates: the others lie {usual}" * strays
+
+
+def _between(first: datetime, last: datetime) -> str:
+    ends = (f"{one:%Y-%m-%d}" if (last - first).days >= 7 else f"{one:%Y-%m-%d %H:%M} UTC" for one in (first, last))
+    return "from {} to {}".format(*ends)
 
 
 def with_time(db: Database, layer: Layer, checked: int = 2**62) -> Layer | None:

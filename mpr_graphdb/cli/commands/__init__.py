@@ -4,7 +4,7 @@ import logging
 
 import click
 
-from . import fitting, loading, ranking, serving, storing, surveying
+from . import discovering, fitting, loading, ranking, serving, storing
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -27,7 +27,7 @@ def server() -> None:
     """Run a local Neo4j Community on loopback, with no Docker."""
 
 
-for subject in (surveying, loading, ranking, fitting, storing, serving):
+for subject in (discovering, loading, ranking, fitting, storing, serving):
     for command in subject.COMMANDS:
         mpr.add_command(command)
 for command in serving.SERVER_COMMANDS:

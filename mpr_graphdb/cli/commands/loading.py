@@ -3,7 +3,7 @@
 import click
 
 from ...job import TIME_UNITS
-from ..options import DATABASE, FILE, FORMAT, Command, option, single
+from ..options import DATABASE, FILE, FORMAT, Command, option
 
 COMMANDS = (
     Command(
@@ -13,9 +13,9 @@ COMMANDS = (
         "It reads edge lists, adjacency lists, APOC's CSV, workbooks, Parquet, GraphML, GEXF, GML, Pajek, "
         "Matrix Market and .mpx, compressed or not.",
         click.Argument(["files"], nargs=-1, required=True, type=FILE),
-        single("--label", "The label of the nodes, which get the property id.", required=True),
-        single("--target-label", "For a bipartite file: the label of the targets."),
-        single(
+        option("--label", "The label of the nodes, which get the property id.", required=True),
+        option("--target-label", "For a bipartite file: the label of the targets."),
+        option(
             "--type",
             "The relationship type, where no column names the layer; or which of a file's networks to load.  "
             "[default: the file's name]",

@@ -10,10 +10,10 @@ from pathlib import Path
 import click
 import pandas as pd
 
-from ..discovery.choice import Survey
+from ..discovery.choice import Discovery
 from ..discovery.dry_run import dry_run
 from ..discovery.questions import Question, questions
-from ..discovery.schema import Joint
+from ..discovery.schema import Relation
 from ..discovery.starter import sealed, starter_file
 from ..discovery.wording import flow, path_text, share
 from ..errors import InputError
@@ -40,9 +40,13 @@ def inspect(choice: JobChoice, form: str, target: Target) -> None:
     if form == "json":
         show_json(asdict(found))
     elif form == "csv":
-        show(pd.DataFrame(found.layers).assign(**{k: v for k, v in vars(found).items() if k != "layers"}), form)
+        whole = {name: value for name, value in vars(found).items() if name not in ("layers", "times")}
+        times = pd.DataFrame([vars(found.times[one.name]) if one.name in found.times else {} for one in found.layers])
+        show(pd.DataFrame(found.layers).assign(**whole).join(times), form)
     else:
         click.echo("\n".join(summary(found.nodes, found.layers, {}, {})))
+        for name, span in found.times.items():
+            click.echo(printable(f"times of {name}: {span}"))
         click.echo(f"{found.nodes_left_out:,} nodes of the label left out by where")
         click.echo(f"memory for a refresh on the local engine: about {found.memory_bytes / 1e6:,.0f} MB")
         if found.list_seconds is not None:
@@ -51,22 +55,27 @@ def inspect(choice: JobChoice, form: str, target: Target) -> None:
 
 
 def _show_graph(target: Target, form: str, labels: Sequence[str]) -> None:
-    survey = Survey(target.db)
+    discovery = Discovery(target.db)
     tables = {
-        "labels": pd.DataFrame(survey.schema.labels.items(), columns=["label", "nodes"]),
-        "relationships": pd.DataFrame(survey.schema.joints, columns=Joint._fields),
-        "layers": survey.table(labels or survey.labels),
+        "labels": pd.DataFrame(discovery.schema.labels.items(), columns=["label", "nodes"]),
+        "relationships": pd.DataFrame(discovery.schema.relations, columns=Relation._fields),
+        "layers": discovery.table(labels or discovery.labels),
     }
+    spans = [] if form == "csv" else list(discovery.spans(labels or discovery.labels))
     if form == "json":
-        show_json({name: records(table) for name, table in tables.items()})
+        times = [{"name": name, "property": time, **vars(span)} for name, time, span in spans]
+        show_json({name: records(table) for name, table in tables.items()} | {"times": times})
     elif form == "csv":
         show(tables["layers"], form)
     else:
         for title in ("Labels", "Relationships"):
             show(tables[title.lower()], form, title)
             click.echo()
+        if spans:
+            click.secho("Times" if discovery.schema.sample.is_whole else "Times in a sample", bold=True)
+            click.echo("".join(printable(f"{name}.{time}: {span}") + "\n" for name, time, span in spans))
         for label, layers in tables["layers"].groupby("label", sort=False):
-            by = f"by the share of {survey.schema.sample.nodes_meant} linked"
+            by = f"by the share of {discovery.schema.sample.nodes_meant} linked"
             click.secho(printable(f"Layers that could be made for {label}, {by}"), bold=True)
             for layer in records(layers)[: None if labels or layers.index[0] == 0 else _BRIEF]:
                 click.echo(printable(f"{share(layer['coverage']):>8}  {layer['path']}"))
@@ -74,11 +83,11 @@ def _show_graph(target: Target, form: str, labels: Sequence[str]) -> None:
             click.echo()
         log.info(
             "`mpr init` writes a job from these; --label shows more of one label."
-            if survey.schema.joints
+            if discovery.schema.relations
             else "Nothing to rank yet: see `mpr load`."
         )
-    if not labels and survey.untried:
-        log.info("These labels were not tried; name one with --label: %s.", ", ".join(survey.untried))
+    if not labels and discovery.untried:
+        log.info("These labels were not tried; name one with --label: %s.", ", ".join(discovery.untried))
 
 
 def init(
@@ -86,12 +95,12 @@ def init(
 ) -> None:
     path = config or DEFAULT_CONFIG
     _check_replaceable(path, pick)
-    name, survey = checks.text("--name", name), Survey(target.db)
+    name, discovery = checks.text("--name", name), Discovery(target.db)
     number = pick or 1
-    asked = list(islice(questions(survey, checks.listed(label, unique=True)), _QUESTIONS if leaders else number))
+    asked = list(islice(questions(discovery, checks.listed(label, unique=True)), _QUESTIONS if leaders else number))
     if number > len(asked):
         raise InputError(f"--pick {number} is past the last question, which is {len(asked)}. Pick a lower one.")
-    text = starter_file(name, asked[number - 1].table, asked[number - 1].layers, survey.schema.sample)
+    text = starter_file(name, asked[number - 1].table, asked[number - 1].layers, discovery.schema.sample)
     _check_replaceable(path, pick)  # It may have appeared meanwhile.
     write_job_file(path, text)
     for at, question in enumerate(asked if leaders else (), 1):

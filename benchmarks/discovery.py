@@ -6,27 +6,27 @@ from pathlib import Path
 import numpy as np
 
 from mpr_graphdb.db.database import Database
-from mpr_graphdb.discovery.choice import Survey
+from mpr_graphdb.discovery.choice import Discovery
 from mpr_graphdb.discovery.questions import questions
 
 from . import graphs
 from .measuring import report, timed
 
 
-def survey(name: str, db: Database) -> None:
+def inspect_and_init(name: str, db: Database) -> None:
     """`init` is timed with all its questions, of which some are ranked on the whole graph."""
 
     def inspect() -> int:
-        found = Survey(db)
+        found = Discovery(db)
         return len(found.table(found.labels))
 
-    init, asked = timed(lambda: list(islice(questions(Survey(db), ()), 5)))
+    init, asked = timed(lambda: list(islice(questions(Discovery(db), ()), 5)))
     seconds, offers = timed(inspect)
     whole = sum(bool(question.cost) for question in asked)
-    report(f"{name} survey", init=init, questions=len(asked), ranked_whole=whole, inspect=seconds, offers=offers)
+    report(f"{name} discovery", init=init, questions=len(asked), ranked_whole=whole, inspect=seconds, offers=offers)
 
 
-def knowledge_survey(home: Path, entities: int = 20_000, labels: int = 30, types: int = 300) -> None:
+def knowledge_graph(home: Path, entities: int = 20_000, labels: int = 30, types: int = 300) -> None:
     """On a new server, which has planned none of our statements. Each entity has five facts."""
     rng, facts = np.random.default_rng(0), 5 * entities
     ends = (rng.random((facts, 2)) ** [1, 3] * entities).astype(int)
@@ -39,4 +39,4 @@ def knowledge_survey(home: Path, entities: int = 20_000, labels: int = 30, types
         for kind in range(types):
             link = f"UNWIND $ends AS e MATCH (a), (b) WHERE id(a) = e[0] AND id(b) = e[1] CREATE (a)-[:T{kind}]->(b)"
             driver.execute_query(link, ends=ids[ends[kinds == kind]].tolist())
-        survey(f"{types} types, {labels} labels, {facts} relationships:", Database(driver))
+        inspect_and_init(f"{types} types, {labels} labels, {facts} relationships:", Database(driver))

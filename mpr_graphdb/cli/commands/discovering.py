@@ -7,7 +7,7 @@ from ..options import CONFIG, DATABASE, FORMAT, JOB, Command, option
 COMMANDS = (
     Command(
         "inspect",
-        "survey",
+        "discovery",
         "Show the layers that the graph or a --label offers; with a job, what it would read and its memory.",
         *JOB,
         FORMAT,
@@ -15,7 +15,7 @@ COMMANDS = (
     ),
     Command(
         "init",
-        "survey",
+        "discovery",
         "Offer the questions that the live graph answers best, and write one as a commented job file.",
         option("--label", "Ask only about this label. Repeat it to rank several together.", multiple=True),
         option("--pick", "The question to write.  [default: 1]", type=click.IntRange(1, 5), metavar="N"),

@@ -304,6 +304,23 @@ def test_inspect_of_a_job_foretells_the_run(graph, mpr):
     assert " MB" in mpr("inspect", *flags).out and "memory_bytes" in mpr("inspect", *flags, "--format", "csv").out
 
 
+def test_inspect_gives_the_times_of_each_layer_and_points_out_strays(graph, mpr):
+    graph.run(
+        "CREATE (a:P {id: 1}), (b:P {id: 2}) WITH a, b UNWIND range(0, 30) AS n "
+        "CREATE (a)-[:MET {on: CASE n WHEN 0 THEN date('1980-01-01') "
+        "ELSE date('2024-03-01') + duration({days: n}) END}]->(b)"
+    )
+    said = "from 1980-01-01 to 2024-03-31, but a few are stray dates: the others lie from 2024-03-02 to 2024-03-31\n"
+    assert f"MET.on: {said}" in mpr("inspect").out
+    job = '[jobs.j]\nlabel = "P"\ntimezone = "UTC"\nlayers = [{type = "MET", time = "on"}]\n'
+    Path("mpr.toml").write_text(job)
+    assert f"times of MET: {said}" in mpr("inspect", "j", "--window", "2d", "--as-of", "2024-03-10").out
+    assert json.loads(mpr("inspect", "j", "--format", "json").out)["times"]["MET"]["first"].startswith("1980-01-01")
+    graph.run("MATCH (a:P {id: 1}) CREATE (a)-[:MET]->(a)")
+    untimed = mpr("inspect", "j", "--format", "csv")
+    assert untimed.code == 0 and "warning" in untimed.err
+
+
 def test_inspect_foretells_a_walk_through_everything_and_the_time_of_lists(graph, mpr):
     graph.random()
     job = '[jobs.j]\nlabel = "P"\nkey = "id"\nindex = false\nvariants = ["merged"]\nthrough = "*"\n'
