@@ -7,5 +7,5 @@ UNWIND ['_MprJob', '_MprRun'] AS name
 CALL db.createLabel(name) FINISH;
 UNWIND ['format', 'name', 'label', 'key', 'variants', 'notices', 'properties', 'complete', 'reindexing', 'run',
         'read_at', 'refreshed', 'definition', 'fingerprint', 'holder', 'host', 'expires', 'lock', 'version', 'job',
-        'id', 'started', 'finished', 'outcome', 'error', 'details', 'to', 'items'] AS name
+        'id', 'started', 'finished', 'outcome', 'error', 'details', 'to', 'items', 'fill_keys', 'fill_scores'] AS name
 CALL db.createProperty(name) FINISH;

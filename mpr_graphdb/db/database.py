@@ -24,6 +24,7 @@ from .failures import Unsettled, blocked, crowded, passing, translated
 from .statements import Cypher
 from .transactions import Sent
 from .waiting import waited_for
+from .zones import sendable
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -116,7 +117,7 @@ class Database:
 
         def attempt(sent: Sent) -> list[neo4j.Record]:
             with self._session(neo4j.WRITE_ACCESS) as session:
-                return list(session.run(neo4j.Query(query, sent.metadata, timeout), parameters))
+                return list(session.run(neo4j.Query(query, sent.metadata, timeout), sendable(parameters)))
 
         return self._retrying(attempt, neo4j.WRITE_ACCESS, timeout)
 
@@ -129,7 +130,7 @@ class Database:
                 session.begin_transaction(sent.metadata, timeout) as transaction,
             ):
                 transaction.run(query).consume()
-                transaction.run(check, parameters).consume()
+                transaction.run(check, sendable(parameters)).consume()
 
         # It waits for other clients' transactions on the label to end, for which tidying up has no time.
         wait_until = math.inf if self._retry_until == math.inf else time.monotonic() + BRIEF_SECONDS
@@ -143,7 +144,7 @@ class Database:
                 self._session(neo4j.READ_ACCESS, **options) as session,
                 session.begin_transaction(sent.metadata) as transaction,
             ):
-                return consume(transaction.run(query, parameters))
+                return consume(transaction.run(query, sendable(parameters)))
 
         return self._retrying(attempt, neo4j.READ_ACCESS)
 

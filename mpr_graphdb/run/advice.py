@@ -39,7 +39,8 @@ def refuse_if_linkless(storage: Storage, layers: list[LayerCounts]) -> None:
     if not any(layer.links or layer.outside_window for layer in layers):
         raise NeverLinks(
             f"No layer of {storage.job!r} ({', '.join(layer.name for layer in layers)}) holds a link between "
-            "two ranked nodes, so every node would get the same score. Nothing was written. Choose other layers.",
+            "two ranked nodes, so every node would get the same score. Nothing was written. "
+            + (" ".join(layer.why_empty for layer in layers if layer.why_empty) or "Choose other layers."),
             storage.identity.labels,
         )
 

@@ -221,7 +221,7 @@ def test_what_format_1_stored_still_opens(graph, mpr):
     refresh(graph.driver, JOB)
     graph.assert_right()
     assert graph.one("MATCH (j:_MprJob) RETURN j.format") == 4
-    assert queries.runs(graph.driver)["format"].tolist() == [3, 1]
+    assert queries.runs(graph.driver)["format"].tolist() == [4, 1]
 
 
 def test_what_format_2_stored_still_opens(graph, mpr):
