@@ -4,12 +4,15 @@ import socket
 import time
 from collections import defaultdict
 from contextlib import contextmanager
+from functools import partial
 
 import neo4j
 import numpy as np
 
 from mpr_graphdb import Job, Layer
-from mpr_graphdb.extract import routes, scanning
+from mpr_graphdb.extract import plan
+from mpr_graphdb.extract.plan import plan_layer
+from mpr_graphdb.extract.routes import Limits
 
 from .oracle import EXPONENTS, dense, distance
 
@@ -17,16 +20,21 @@ from .oracle import EXPONENTS, dense, distance
 # So only the tests of indexes ask for them, and our constraint is left in place from one test to the next.
 JOB = Job(name="j", label="P", key="id", index=False, layers=[Layer("A"), Layer("B")])
 FLAGS = ("--name", "j", "--no-index", "--label", "P", "--key", "id", "--layer", "A", "--layer", "B")
-ROUTES = ("seek", "scan", "id")
+# The limits under which each route is the cheapest. `id` is a scan that looks the ids up after its first round.
+ROUTES = {
+    "seek": {"scan_cost": 1e18},
+    "scan": {"node_cost": 1e9, "id_cost": 1e9},
+    "id": {"node_cost": 1e9, "id_cost": 0, "few_values": 1, "share_from_each_end": 0.3},
+}
 
 
-def take_route(route, monkeypatch):
-    """Read by this route, whatever it costs. `id` is a scan that looks the ids up after its first round."""
-    monkeypatch.setattr(routes, "_scans_in_order", lambda *_: route != "seek")
-    monkeypatch.setattr(routes, "NODE_COST", 1e9)
-    monkeypatch.setattr(routes, "ID_COST", 0 if route == "id" else 1e9)
-    monkeypatch.setattr(routes, "FEW_VALUES", 400_000 if route != "id" else 1)
-    monkeypatch.setattr(scanning, "_HALF", 0.495 if route != "id" else 0.3)
+def read_within(monkeypatch, **limits):
+    """Have every layer planned with these `Limits`."""
+    monkeypatch.setattr(plan, "plan_layer", partial(plan_layer, limits=Limits(**limits)))
+
+
+def take_route(route, monkeypatch, **limits):
+    read_within(monkeypatch, **ROUTES[route] | limits)
 
 
 def free_port():

@@ -1,3 +1,3 @@
-// A clause that finds the relationships that are aimed at by looking up each of a range of relationship ids.
+// A clause that finds the relationships that pass the node filter by looking up each of a range of relationship ids.
 MATCH {{pattern}}
-WHERE id({{link}}) IN range($first, $last) AND {{aim}} AND {{where}}
+WHERE id({{link}}) IN range($first, $last) AND {{node_filter}} AND {{where}}

@@ -1,2 +1,2 @@
-// A clause that binds _node to each selected node. The predicate sees only n.
-MATCH (n{{labels}}) WHERE {{where}} WITH n AS _node
+// A clause that binds a variable to each selected node. The predicate sees only n.
+MATCH (n{{labels}}) WHERE {{where}} WITH n AS {{variable}}

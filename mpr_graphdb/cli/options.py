@@ -25,9 +25,6 @@ def option(flags: str, meaning: str, to: str | None = None, **details: Any) -> c
     return click.Option([*flags.split(), *([to] if to else [])], help=meaning, **details)
 
 
-single = option
-
-
 def warn_of_repeat(flag: str, last: object) -> None:
     log.warning("%s takes one value here, so only the last, %r, is used.", flag, last)
 

@@ -19,10 +19,10 @@ from ..kernel.operators.neighbours import linked_to
 from ..personalized.listing import leaders, listing
 from ..personalized.preview import preview
 from ..personalized.seeded import layer_positions
-from ..run.clock import Clock
 from ..run.exclusions import labelled, read_filters
 from ..run.matrices import ranking_of
-from ..run.reading import Graph, checked_database, engine_for, read_graph
+from ..run.rank import ranked_graph
+from ..run.reading import Graph, checked_database
 from .choices import JobChoice, Target
 from .output import show, summary
 
@@ -72,14 +72,11 @@ def rank(choice: JobChoice, variant: str | None, k: int | None, form: str, targe
         narrowing.checked_layers(job),
         k or (20 if form == "table" else None),
     )
-    db, clock = checked_database(target.driver, job, target.name), Clock()
-    with engine_for(db, job) as engine:
-        with clock.stage("extract"):
-            graph = read_graph(db, job, engine)
-        with clock.stage("rank"):
-            kept, scores = narrowing.mask(job, graph, layers), graph.scores()
-    if defined.listing and seeds is not None:
-        kept &= _recommendable(db, defined, graph, narrowing.only)
+    db = checked_database(target.driver, job, target.name)
+    with ranked_graph(db, job) as (graph, scores, clock):
+        kept = narrowing.mask(job, graph, layers)
+        if defined.listing and seeds is not None:
+            kept &= _recommendable(db, defined, graph, narrowing.only)
     if k and job.seeds is not None:
         kept &= scores.reached[variant]
     keys = graph.nodes.keys

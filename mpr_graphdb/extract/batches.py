@@ -11,10 +11,10 @@ from ..db.batches import in_batches, shrinkable
 from ..db.database import Database
 from ..db.failures import TooLarge
 from ..tallies import Tally
-from . import aims
+from . import filters
 from .plan import Plan, in_parts
 from .positions import Positions
-from .relationships import Batch, Relationships, most_at_once, query_parts, read_at_nodes, read_statement, together
+from .relationships import Relationships, Response, most_at_once, query_parts, read_at_nodes, read_statement, together
 from .routes import Scan
 from .scanning import Scanner
 
@@ -52,10 +52,10 @@ def read_batches(
 
 def _read_query_once(db: Database, plan: Plan, positions: Positions) -> tuple[Relationships, Tally]:
     """Cypher can gather rows only all at once, so a result past the limit must be read in parts instead."""
-    aim, inward, most = aims.everywhere(positions.ids), plan.hop.inward[0], most_at_once(plan)
-    everyone, parts = slice(0, len(positions.ids)), query_parts(plan, aim, inward)
+    node_filter, inward, most = filters.all_nodes(positions.ids), plan.hop.inward[0], most_at_once(plan)
+    everyone, parts = slice(0, len(positions.ids)), query_parts(plan, node_filter, inward)
     with progress.task(f"Reading {plan.place}"), shrinkable():
-        batch = read_statement(db, plan, positions, everyone, aim, inward, parts, most=most)
+        batch = read_statement(db, plan, positions, everyone, node_filter, inward, parts, most=most)
     if batch.size == most:
         raise TooLarge("Too many rows for one read.")
     mirrored = [part.mirrored() for part in batch.parts] if len(plan.hop.inward) == 2 else []
@@ -74,7 +74,7 @@ def _read_by_scan(
     mirrored = len(plan.hop.inward) == 2 and plan.between_ranked and span == slice(0, len(positions.ids))
     ways = plan.hop.inward[:1] if mirrored else plan.hop.inward
 
-    def keep(batch: Batch) -> None:
+    def keep(batch: Response) -> None:
         pieces = [
             one.split(starts) for part in batch.parts for one in ([part, part.mirrored()] if mirrored else [part])
         ]
@@ -88,11 +88,16 @@ def _read_by_scan(
     def used(first: int) -> T:
         return use(together(bands.pop(first), plan), slice(first, min(first + scan.band, span.stop)))
 
-    aim = (aims.marked if plan.counts_leaving else aims.cheapest)(positions.ids[span], scan.share)
-    with progress.task(f"Reading {plan.place}", int(scan.total * aim.share * len(ways))) as advance:
+    node_filter = (filters.marked if plan.counts_leaving else filters.cheapest)(positions.ids[span], scan.share)
+    with progress.task(f"Reading {plan.place}", int(scan.total * node_filter.share * len(ways))) as advance:
         for inward in ways:
             scanner = Scanner(
-                db, plan, aim, inward, partial(read_statement, db, plan, positions, span, aim, inward), keep
+                db,
+                plan,
+                node_filter,
+                inward,
+                partial(read_statement, db, plan, positions, span, node_filter, inward),
+                keep,
             )
             for name, stored in scan.stored.items():
                 scanner.scan(name, stored)

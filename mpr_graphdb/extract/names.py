@@ -25,8 +25,10 @@ def layer_place(number: int, name: str) -> str:
     return f"layer {number} ({name})"
 
 
-def selected(labels: Sequence[str], where: Cypher) -> Cypher:
-    return statement("extract/selection", labels=names_of(Element(any_of(labels))), where=where)
+def selected(labels: Sequence[str], where: Cypher, variable: str = "_node") -> Cypher:
+    return statement(
+        "extract/selection", labels=names_of(Element(any_of(labels))), where=where, variable=Cypher(variable)
+    )
 
 
 def own_query(layer: Layer) -> Cypher:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..db.database import Database
-from ..db.fragments import conditions, names_of, pattern
+from ..db.fragments import conditions, names_of, pattern, variables
 from ..db.statements import Cypher, statement, trusted
 from ..errors import InputError
 from ..job import times
@@ -17,7 +17,7 @@ from ..job.layer import Layer
 from ..job.model import Job
 from ..job.parts import Period, Selection
 from .names import layer_place, own_query, owners_cypher, selected
-from .routes import Route, Size, choose, count_type
+from .routes import LIMITS, Limits, Route, Workload, choose, count_type
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,7 @@ class Plan(Source):
     total: int
     route: Route
     exact: bool = False
+    limits: Limits = LIMITS
 
     @property
     def counts_leaving(self) -> bool:
@@ -120,10 +121,10 @@ def halves_of(source: Source) -> tuple[list[Hop], list[Hop]]:
     return replace(path, elements=(first, *path.elements[1:-1], last)).halves()
 
 
-def plan_layer(db: Database, source: Source, nodes: int, workers: int = 1) -> Plan:
+def plan_layer(db: Database, source: Source, nodes: int, workers: int = 1, limits: Limits = LIMITS) -> Plan:
     layer, selection = source.layer, source.selection
     hop = halves_of(source)[0][0] if layer.path else layer.hop()
-    plan = Plan(**vars(source), hop=hop, total=0, route=Route(nodes))
+    plan = Plan(**vars(source), hop=hop, total=0, route=Route(nodes), limits=limits)
     readers = workers if plan.between_ranked else 1
     with owners_cypher(plan.place, plan.owners_cypher):
         if layer.query:
@@ -143,7 +144,8 @@ def in_parts(db: Database, plan: Plan, nodes: int) -> Plan:
     """For a query that is run again for each run of nodes."""
     with owners_cypher(plan.place):
         total = db.value(statement("extract/count_query", query=own_query(plan.layer)), **plan.selection.given)
-    return replace(plan, total=total, route=Route(math.ceil(nodes / Size(nodes, total, plan.values_per_link).parts)))
+    parts = Workload(nodes, total, plan.values_per_link, plan.limits).parts
+    return replace(plan, total=total, route=Route(math.ceil(nodes / parts)))
 
 
 def plan_hop(db: Database, plan: Plan, hop: Hop, nodes: int, kind: Element, workers: int = 1) -> Plan:
@@ -157,8 +159,8 @@ def plan_hop(db: Database, plan: Plan, hop: Hop, nodes: int, kind: Element, work
 
 
 def _routed(db: Database, plan: Plan, nodes: int, workers: int) -> Plan:
-    size = Size(nodes, plan.total, plan.values_per_link, plan.counts_leaving)
-    return replace(plan, route=choose(db, plan.hop, size, workers, plan.selection.given))
+    workload = Workload(nodes, plan.total, plan.values_per_link, plan.limits, plan.counts_leaving)
+    return replace(plan, route=choose(db, plan.hop, workload, workers, plan.selection.given))
 
 
 def counts_whole_type(selection: Selection) -> bool:
@@ -172,9 +174,10 @@ def _count_links(db: Database, plan: Plan) -> int:
     selection, hop = plan.selection, plan.hop
     directions = hop.inward if plan.layer.via and not counts_whole_type(selection) else [not hop.inward[0]]
     near = Element(any_of([] if selection.identity.several or selection.through else selection.identity.labels))
+    bound = variables(hop)["near"]
     selective = selection.where and not selection.through
     parts = {
-        "selection": selected(selection.identity.labels, trusted(selection.where)) if selective else Cypher(""),
+        "selection": selected(selection.identity.labels, trusted(selection.where), bound) if selective else Cypher(""),
         "where": Cypher(f"WHERE {conditions(hop)}" if hop.link.where else ""),
     }
 

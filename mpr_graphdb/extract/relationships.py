@@ -17,9 +17,9 @@ from ..errors import InputError
 from ..kernel.arrays import Mask
 from ..nodes import ABSENT
 from ..tallies import Tally
-from . import aims, routes
-from .aims import Aim
+from . import filters, routes
 from .decay import Decay
+from .filters import NodeFilter
 from .names import own_query, owners_cypher
 from .nodes import describe
 from .plan import EVER, Plan, Window
@@ -94,7 +94,7 @@ def together(parts: Sequence[Relationships], plan: Plan) -> Relationships:
 
 
 @dataclass(frozen=True)
-class Batch:
+class Response:
     """What one statement gave: `size` relationships before any was left out, and how far it reached.
 
     That is the last id of a scan, and the number of rows of a query.
@@ -109,14 +109,17 @@ class Batch:
 def read_at_nodes(db: Database, plan: Plan, positions: Positions, rows: slice) -> tuple[Relationships, Tally]:
     """All that ends at `rows`, and a tally of what was met."""
     ids, batches = positions.ids[rows], []
-    aim, most = aims.in_range(ids), most_at_once(plan) if len(ids) > 1 else 2**62  # One node's links cannot be split.
+    node_filter, most = (
+        filters.in_range(ids),
+        most_at_once(plan) if len(ids) > 1 else 2**62,
+    )  # One node's links cannot be split.
     for inward in plan.hop.inward:
         parts, given = (
-            (query_parts(plan, aim, inward), {})
+            (query_parts(plan, node_filter, inward), {})
             if plan.layer.query
             else (routes.seek_parts(plan.hop, inward), {"ids": ids})
         )
-        batches.append(read_statement(db, plan, positions, rows, aim, inward, parts, most=most, **given))
+        batches.append(read_statement(db, plan, positions, rows, node_filter, inward, parts, most=most, **given))
         if batches[-1].size == most:
             raise TooLarge("Too many links for one read.")
     found = together([part for batch in batches for part in batch.parts], plan)
@@ -130,7 +133,7 @@ def read_at_nodes(db: Database, plan: Plan, positions: Positions, rows: slice) -
 
 def most_at_once(plan: Plan) -> int:
     """The limit of a statement whose size could not be planned."""
-    return int(routes.SCAN_VALUES * 1.5) // plan.values_per_link
+    return int(plan.limits.most_values * 1.5) // plan.values_per_link
 
 
 def read_statement(
@@ -138,15 +141,15 @@ def read_statement(
     plan: Plan,
     positions: Positions,
     rows: slice,
-    aim: Aim,
+    node_filter: NodeFilter,
     inward: bool,
     parts: dict[str, Cypher],
     **given: Any,
-) -> Batch:
+) -> Response:
     """Run `extract/links` with these `parts`, and keep the relationships that end at `rows`."""
-    given |= aim.parameters | {"absent": ABSENT, "invalid": np.nan}
-    query = routes.links_statement(plan.hop, aim, parts, _values(plan))
-    reader = _Reader(plan, positions, rows, aim, second_pass=inward != plan.hop.inward[0])
+    given |= node_filter.parameters | {"absent": ABSENT, "invalid": np.nan}
+    query = routes.links_statement(plan.hop, node_filter, parts, _values(plan))
+    reader = _Reader(plan, positions, rows, node_filter, second_pass=inward != plan.hop.inward[0])
     try:
         with owners_cypher(plan.place, plan.owners_cypher):
             return db.stream(
@@ -159,11 +162,11 @@ def read_statement(
         raise InputError(f"{plan.place}: the {culprit} {bad.problem}") from None
 
 
-def query_parts(plan: Plan, aim: Aim, inward: bool) -> dict[str, Cypher]:
+def query_parts(plan: Plan, node_filter: NodeFilter, inward: bool) -> dict[str, Cypher]:
     ends = dict(zip(("to", "from") if inward else ("from", "to"), ("source", "target"), strict=True))
     entries = (fill("{{name}}: {{name}}", name=name) for name in {*plan.hop.link.weights, *plan.hop.link.times})
     stand_in = Cypher("{" + joined(", ", sorted(entries)) + "}")
-    parts = {"query": own_query(plan.layer), "columns": stand_in, "aim": aim.predicate(plan.hop)}
+    parts = {"query": own_query(plan.layer), "columns": stand_in, "node_filter": node_filter.predicate(plan.hop)}
     return routes.unordered(statement("extract/by_query", **parts, **ends), reach="count(*)")
 
 
@@ -180,10 +183,10 @@ class _Reader:
     plan: Plan
     positions: Positions
     span: slice
-    aim: Aim
+    node_filter: NodeFilter
     second_pass: bool
 
-    def consume(self, result: neo4j.Result) -> Batch:
+    def consume(self, result: neo4j.Result) -> Response:
         parts: list[Relationships] = []
         tally = Tally()
         size = reach = from_marked = 0
@@ -197,17 +200,17 @@ class _Reader:
             tally += met
         tally.counted += from_marked
         # An undirected layer's second pass meets the same relationships from their other end.
-        return Batch(parts, Tally() if self.second_pass and self.plan.between_ranked else tally, size, reach or 0)
+        return Response(parts, Tally() if self.second_pass and self.plan.between_ranked else tally, size, reach or 0)
 
     def _decode(self, columns: list[list[Any]], tally: Tally) -> Relationships:
         plan = self.plan
         ends = np.empty((2, len(columns[0])), np.int64)
-        np.divmod(np.fromiter(columns[0], np.int64, len(columns[0])), self.aim.width, out=(ends[0], ends[1]))
-        ends[1] += self.aim.low
+        np.divmod(np.fromiter(columns[0], np.int64, len(columns[0])), self.node_filter.width, out=(ends[0], ends[1]))
+        ends[1] += self.node_filter.low
         rows = self.positions.of(ends[1])
         others = self.positions.of(ends[0]) if plan.between_ranked else ends[0].copy()
         wanted = self._in_span(rows)
-        if not (plan.exact or plan.layer.query or self.aim.marks):
+        if not (plan.exact or plan.layer.query or self.node_filter.marks):
             tally.counted += _count(self._in_span(others) if plan.between_ranked else wanted)
         tally.from_outside += _count(wanted & (others < 0))
         kept = wanted & (others >= 0)

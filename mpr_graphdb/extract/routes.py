@@ -15,18 +15,31 @@ from ..db.failures import Refused
 from ..db.fragments import hop_parts, names_of, variables
 from ..db.statements import Cypher, fill, joined, statement
 from ..job.hops import Element, Hop, any_of
-from .aims import EVERYWHERE, Aim
+from .filters import ALL_NODES, NodeFilter
 from .nodes import BATCH_NODES
 
 # Values that one statement gathers on the server, at about 30 bytes each.
 SCAN_VALUES = 4_000_000
-FEW_VALUES = 400_000
-# Measured microseconds: finding a node, and following one of its relationships.
-NODE_COST, FOLLOW_COST = 0.5, 1.2
-# Passing a relationship in a scan, looking up an id, and finding that a relationship is outside the selection.
-SCAN_COST, ID_COST, MARK_COST = 0.08, 0.22, 0.18
 # Each type that is scanned has statements of its own, which the server must plan.
 FEW_TYPES = 4
+
+
+@dataclass(frozen=True)
+class Limits:
+    """How much one statement reads, and the measured microseconds by which a route is chosen."""
+
+    most_values: int = SCAN_VALUES
+    few_values: int = 400_000  # So few that any server has the memory.
+    # Two ends of a scan that met would have read some relationships twice, so they leave a little between them.
+    share_from_each_end: float = 0.495
+    node_cost: float = 0.5  # Finding a node.
+    follow_cost: float = 1.2  # Following one of its relationships.
+    scan_cost: float = 0.08  # Passing a relationship in a scan.
+    id_cost: float = 0.22  # Looking one up by its id.
+    mark_cost: float = 0.18  # Finding that one is outside the selection.
+
+
+LIMITS = Limits()
 
 
 @dataclass(frozen=True)
@@ -52,7 +65,7 @@ class Route:
 
 
 @dataclass(frozen=True)
-class Size:
+class Workload:
     """The ranked `nodes`, the `relationships` at them, and the values read `per_link`.
 
     With `leaving`, those that leave the nodes are counted too. Seeking then costs double, and a scan tests all.
@@ -61,6 +74,7 @@ class Size:
     nodes: int
     relationships: int
     per_link: int
+    limits: Limits
     leaving: bool = False
 
     @property
@@ -69,28 +83,34 @@ class Size:
 
     @property
     def parts(self) -> int:
-        return math.ceil(self.values / SCAN_VALUES)
+        return math.ceil(self.values / self.limits.most_values)
 
     def batches(self, sessions: int) -> int:
         """For seeking. Unless there is very little to read, each session gets as many."""
-        needed = max(self.nodes / BATCH_NODES, self.values / FEW_VALUES)
+        needed = max(self.nodes / BATCH_NODES, self.values / self.limits.few_values)
         return math.ceil(needed / sessions) * sessions if needed > 0.1 else 1
 
 
-def links_statement(hop: Hop, aim: Aim, parts: dict[str, Cypher], values: Sequence[Cypher] = ()) -> Cypher:
+def links_statement(
+    hop: Hop, node_filter: NodeFilter, parts: dict[str, Cypher], values: Sequence[Cypher] = ()
+) -> Cypher:
     """It gathers the ends of the relationships that the `parts` find, and then these `values` of each."""
     names = variables(hop)
-    ends = fill("id({{far}}) * $width + (id({{near}})" + " - $low" * bool(aim.low) + ")", **names)
-    column = "collect(CASE WHEN $marks[id({{near}})] = 1 THEN {{value}} END)" if aim.marks else "collect({{value}})"
+    ends = fill("id({{far}}) * $width + (id({{near}})" + " - $low" * bool(node_filter.low) + ")", **names)
+    column = (
+        "collect(CASE WHEN $marks[id({{near}})] = 1 THEN {{value}} END)" if node_filter.marks else "collect({{value}})"
+    )
     columns = joined(", ", (fill(column, value=value, **names) for value in (ends, *values)))
-    return statement("extract/marked_links" if aim.marks else "extract/links", columns=columns, **parts, **names)
+    return statement(
+        "extract/marked_links" if node_filter.marks else "extract/links", columns=columns, **parts, **names
+    )
 
 
 def seek_parts(hop: Hop, inward: bool) -> dict[str, Cypher]:
     return unordered(statement("extract/by_seek", **hop_parts(hop, inward)))
 
 
-def id_parts(hop: Hop, aim: Aim, name: str | None, inward: bool) -> tuple[dict[str, Cypher], list[str]]:
+def id_parts(hop: Hop, node_filter: NodeFilter, name: str | None, inward: bool) -> tuple[dict[str, Cypher], list[str]]:
     """Of the type `name`, or else of the hop's, with their `$types`: a pattern would try each type on each link."""
     link = hop.link
     if types := [] if name else list(link.excluded or link.every_name):
@@ -99,14 +119,16 @@ def id_parts(hop: Hop, aim: Aim, name: str | None, inward: bool) -> tuple[dict[s
         parts["where"] = fill("CASE WHEN " + among + " THEN {{where}} END", **parts)
     else:
         parts = hop_parts(hop, inward, name)
-    return unordered(statement("extract/by_id", aim=aim.predicate(hop), **parts)), types
+    return unordered(statement("extract/by_id", node_filter=node_filter.predicate(hop), **parts)), types
 
 
-def scan_parts(hop: Hop, aim: Aim, name: str, inward: bool, descending: bool, first: bool) -> dict[str, Cypher]:
+def scan_parts(
+    hop: Hop, node_filter: NodeFilter, name: str, inward: bool, descending: bool, first: bool
+) -> dict[str, Cypher]:
     """The `first` round of a scan has nothing to pass over."""
     link = variables(hop)["link"]
     unread = fill("true" if first else "$after < id({{link}}) < $before", link=link)
-    parts = hop_parts(hop, inward, name) | {"aim": aim.predicate(hop), "unread": unread}
+    parts = hop_parts(hop, inward, name) | {"node_filter": node_filter.predicate(hop), "unread": unread}
     return {
         "match": statement("extract/by_scan", type=name, **parts),
         "order": fill("ORDER BY {{link}}" + " DESC" * descending, link=link),
@@ -124,32 +146,40 @@ def count_type(db: Database, names: Sequence[str]) -> int:
     return int(db.value(statement("extract/count_type", types=names_of(Element(any_of(names))))))
 
 
-def choose(db: Database, hop: Hop, size: Size, workers: int, given: dict[str, Any]) -> Route:
+def choose(db: Database, hop: Hop, workload: Workload, workers: int, given: dict[str, Any]) -> Route:
     """For `workers` that each read their own run of nodes. `given` are the owner's parameters."""
-    seeking = Route(math.ceil(size.nodes / size.batches(db.sessions)))
-    affordable = (size.nodes * NODE_COST + size.relationships * FOLLOW_COST) * (1 + size.leaving) / workers
+    limits = workload.limits
+    seeking = Route(math.ceil(workload.nodes / workload.batches(db.sessions)))
+    affordable = (
+        (workload.nodes * limits.node_cost + workload.relationships * limits.follow_cost)
+        * (1 + workload.leaving)
+        / workers
+    )
     names = hop.link.every_name
     stored = {name: count_type(db, [name]) for name in names} if len(names) <= FEW_TYPES else {}
     total, ids = sum(stored.values()) if stored else count_type(db, ()), range(0)
-    affordable -= size.leaving * max(total - size.relationships, 0) * MARK_COST
-    if not total or total * SCAN_COST > affordable:
+    affordable -= workload.leaving * max(total - workload.relationships, 0) * limits.mark_cost
+    if not total or total * limits.scan_cost > affordable:
         return seeking
     if stored:
         if not _scans_in_order(db, hop, given):
             return seeking
         # Each round of a scan passes again what those before it have read, unless the ids are close enough to look up.
-        rounds = math.ceil(replace(size, relationships=total).parts / 2 if size.leaving else size.parts / (2 * workers))
-        if total * SCAN_COST * (rounds + 1) / 2 > affordable and _span_of_ids(db, list(stored)) * ID_COST > affordable:
+        rounds = math.ceil(
+            replace(workload, relationships=total).parts / 2 if workload.leaving else workload.parts / (2 * workers)
+        )
+        scanning = total * limits.scan_cost * (rounds + 1) / 2
+        if scanning > affordable and _span_of_ids(db, list(stored)) * limits.id_cost > affordable:
             return seeking
     else:
-        if size.values <= FEW_VALUES or total * (SCAN_COST + ID_COST) > affordable:
+        if workload.values <= limits.few_values or total * (limits.scan_cost + limits.id_cost) > affordable:
             return seeking
         ((first, last),) = db.read(statement("extract/every_id"))
-        if first is None or len(ids := range(first, last + 1)) * ID_COST > affordable:
+        if first is None or len(ids := range(first, last + 1)) * limits.id_cost > affordable:
             return seeking
-    bands = max(size.parts, db.sessions * workers if size.values > FEW_VALUES else 1)
-    share = min(size.relationships / total, 1) / workers
-    return replace(seeking, scan=Scan(total, share, math.ceil(size.nodes / bands), stored, ids))
+    bands = max(workload.parts, db.sessions * workers if workload.values > limits.few_values else 1)
+    share = min(workload.relationships / total, 1) / workers
+    return replace(seeking, scan=Scan(total, share, math.ceil(workload.nodes / bands), stored, ids))
 
 
 def _span_of_ids(db: Database, types: list[str]) -> int:
@@ -158,10 +188,10 @@ def _span_of_ids(db: Database, types: list[str]) -> int:
 
 def _scans_in_order(db: Database, hop: Hop, given: dict[str, Any]) -> bool:
     """It takes a relationship type lookup index that keeps its order, and no better index on the owner's predicate."""
-    parts = scan_parts(hop, EVERYWHERE, hop.link.every_name[0], hop.inward[0], descending=False, first=True)
-    query = links_statement(hop, EVERYWHERE, parts)
+    parts = scan_parts(hop, ALL_NODES, hop.link.every_name[0], hop.inward[0], descending=False, first=True)
+    query = links_statement(hop, ALL_NODES, parts)
     try:
-        plan = db.explain(query, most=1, **EVERYWHERE.parameters, **given)[1].plan
+        plan = db.explain(query, most=1, **ALL_NODES.parameters, **given)[1].plan
     except Refused:
         return False
     steps = [plan or {}]

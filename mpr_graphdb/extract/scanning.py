@@ -22,14 +22,11 @@ from ..db.batches import in_batches, shrinkable
 from ..db.database import Database
 from ..db.failures import TooLarge
 from . import routes
-from .aims import Aim
+from .filters import NodeFilter
 from .plan import Plan
-from .relationships import Batch
+from .relationships import Response
 
 _NO_ID = 2**63 - 1
-# Two ends that met would have read some relationships twice, so they leave a little between them.
-_HALF = 0.495
-_IDS = 400_000
 
 
 @dataclass
@@ -56,20 +53,23 @@ class Scanner:
 
     db: Database
     plan: Plan
-    aim: Aim
+    node_filter: NodeFilter
     inward: bool
-    read: Callable[..., Batch]
-    keep: Callable[[Batch], None]
+    read: Callable[..., Response]
+    keep: Callable[[Response], None]
 
     def scan(self, name: str, stored: int) -> None:
         """The type `name`, which has about so many relationships."""
-        most, few = (max(values // self.plan.values_per_link, 1) for values in (routes.SCAN_VALUES, routes.FEW_VALUES))
-        unread = _Unread(stored * self.aim.share)
+        limits = self.plan.limits
+        most, few = (max(values // self.plan.values_per_link, 1) for values in (limits.most_values, limits.few_values))
+        unread = _Unread(stored * self.node_filter.share)
         while True:
             from_both_ends = unread.left > min(few, most)
             ends = [False, True] if from_both_ends else [False]
-            limit = min(most, int(unread.left * _HALF) + 1) if from_both_ends else most
-            if unread.ids is not None and _cheaper_by_id(unread, len(ends) * limit, stored, self.aim.share):
+            limit = min(most, int(unread.left * limits.share_from_each_end) + 1) if from_both_ends else most
+            if unread.ids is not None and _cheaper_by_id(
+                unread, len(ends) * limit, stored, self.node_filter.share, limits
+            ):
                 return self.look_up(unread.ids, name)
             batches = machine.each(partial(self._from_end, name, unread, limit, limit > few), ends, self.db.sessions)
             for descending, batch in zip(ends, batches, strict=True):
@@ -86,16 +86,16 @@ class Scanner:
                         unread.after = batch.reach
 
     def look_up(self, ids: range, name: str | None = None) -> None:
-        parts, types = routes.id_parts(self.plan.hop, self.aim, name, self.inward)
+        parts, types = routes.id_parts(self.plan.hop, self.node_filter, name, self.inward)
 
         def read(some: slice) -> None:
             self.keep(self.read(parts, first=some.start, last=some.stop - 1, types=types, most=_NO_ID))
 
-        in_batches(read, ids, max(_IDS // self.plan.values_per_link, 1), self.db.sessions)
+        in_batches(read, ids, max(self.plan.limits.few_values // self.plan.values_per_link, 1), self.db.sessions)
 
-    def _from_end(self, name: str, unread: _Unread, limit: int, can_shrink: bool, descending: bool) -> Batch | None:
+    def _from_end(self, name: str, unread: _Unread, limit: int, can_shrink: bool, descending: bool) -> Response | None:
         """None if the server lacks the memory for so many."""
-        parts = routes.scan_parts(self.plan.hop, self.aim, name, self.inward, descending, unread.untouched)
+        parts = routes.scan_parts(self.plan.hop, self.node_filter, name, self.inward, descending, unread.untouched)
         try:
             with shrinkable():
                 return self.read(parts, after=unread.after, before=unread.before, most=limit)
@@ -105,9 +105,9 @@ class Scanner:
             return None
 
 
-def _cheaper_by_id(unread: _Unread, in_a_round: int, stored: int, share: float) -> bool:
+def _cheaper_by_id(unread: _Unread, in_a_round: int, stored: int, share: float, limits: routes.Limits) -> bool:
     """Whether looking up what a round would send costs less than the round, with all that it must pass."""
     left = max(unread.left, 1)
     gain = min(in_a_round, left)
     passed = stored - (left - gain) / (share or 1)
-    return (unread.before - unread.after) * routes.ID_COST * gain / left < passed * routes.SCAN_COST
+    return (unread.before - unread.after) * limits.id_cost * gain / left < passed * limits.scan_cost

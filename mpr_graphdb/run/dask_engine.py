@@ -31,7 +31,7 @@ from ..server.finding import find
 from ..store.changes import Changes
 from ..store.lease import Lease
 from ..tallies import Tally, Written
-from .dask_worker import Order, carry_out
+from .dask_worker import Request, handle
 from .engine import Batch, Lister
 
 _WAIT_SECONDS = 60
@@ -56,17 +56,17 @@ class DaskEngine:
             instants = self.each(spans, "read", lambda span: (plan, ids, span))
 
         def finish(latest: int | None) -> tuple[Links, Tally, bytes]:
-            tallies, digests = zip(*self.order(list(spans), "finish", plan.number, latest), strict=True)
+            tallies, digests = zip(*self.request(list(spans), "finish", plan.number, latest), strict=True)
             return _RemoteLinks(self, plan.number, spans), sum(tallies, Tally()), b"".join(digests)
 
         return PendingLinks(latest_of(instants), finish)
 
     def listers(self, recommender: Lister) -> list[Callable[[NDArray[np.intp]], Batch]]:
         def lists(worker: str, rows: NDArray[np.intp]) -> Any:
-            return self.order([worker], "lists", rows)[0]
+            return self.request([worker], "lists", rows)[0]
 
         with progress.task("Sending the graph to the workers"):
-            self.order(self.addresses, "hold", recommender)
+            self.request(self.addresses, "hold", recommender)
         return [partial(lists, worker) for worker in self.addresses]
 
     def write(self, lease: Lease, changes: Changes) -> Written:
@@ -74,14 +74,14 @@ class DaskEngine:
             return sum(self.each(self._spans(len(changes)), "write", lambda span: (lease, changes[span])), Written())
 
     def each(self, spans: dict[str, slice], action: str, arguments: Callable[[slice], tuple[Any, ...]]) -> list[Any]:
-        """Give every worker its own order, all at once."""
-        return machine.each(lambda one: self.order([one], action, *arguments(spans[one]))[0], spans, len(spans))
+        """Give every worker its own request, all at once."""
+        return machine.each(lambda one: self.request([one], action, *arguments(spans[one]))[0], spans, len(spans))
 
-    def order(self, workers: list[str], action: str, *arguments: Any) -> list[Any]:
+    def request(self, workers: list[str], action: str, *arguments: Any) -> list[Any]:
         """Bookmarks go both ways, so that on a cluster nobody reads an older graph than another has seen."""
         try:
-            order = Order(self.session, action, arguments, self.db.bookmarks())
-            answers = waited_for(partial(self.client.run, carry_out, order, workers=workers), self.db.check_stop)
+            request = Request(self.session, action, arguments, self.db.bookmarks())
+            answers = waited_for(partial(self.client.run, handle, request, workers=workers), self.db.check_stop)
         except (OSError, distributed.core.RPCClosed) as error:
             raise MprError(
                 f"A Dask worker or the scheduler was lost ({type(error).__name__}), so the run has stopped. "
@@ -107,13 +107,13 @@ class _RemoteLinks:
     spans: dict[str, slice]
 
     def inflow(self, vector: Vector) -> Vector:
-        return np.concatenate(self.engine.order(list(self.spans), "inflow", self.number, vector))
+        return np.concatenate(self.engine.request(list(self.spans), "inflow", self.number, vector))
 
     def outflow(self, vector: Vector) -> Vector:
         # One worker after another: each answers with N values, and the coordinator holds only a few such.
         total = np.zeros(len(vector))
         for worker, span in self.spans.items():
-            total += self.engine.order([worker], "outflow", self.number, vector[span])[0]
+            total += self.engine.request([worker], "outflow", self.number, vector[span])[0]
         return total
 
 
@@ -125,8 +125,8 @@ def dask_engine(db: Database, job: Job) -> Iterator[DaskEngine]:
             client = _connect(job, stack)
         engine = DaskEngine(db, client, sorted(client.nthreads()), uuid.uuid4().hex)
         try:
-            engine.order(engine.addresses, "open", origin, db.metadata, job.threads)
-            engine.order(engine.addresses, "confirm", db.value(statement("extract/database_id")))
+            engine.request(engine.addresses, "open", origin, db.metadata, job.threads)
+            engine.request(engine.addresses, "confirm", db.value(statement("extract/database_id")))
             yield engine
         except BaseException:
             db.wind_down()
@@ -134,7 +134,7 @@ def dask_engine(db: Database, job: Job) -> Iterator[DaskEngine]:
         finally:
             with suppress(MprError, OSError):
                 alive = client.nthreads()
-                engine.order([worker for worker in engine.addresses if worker in alive], "close")
+                engine.request([worker for worker in engine.addresses if worker in alive], "close")
 
 
 def _connect(job: Job, stack: ExitStack) -> Any:

@@ -32,8 +32,8 @@ _ABANDONED_SECONDS = 3600
 
 
 @dataclass(frozen=True)
-class Order:
-    """A method of `Share`, and its arguments. Dask logs what it fails to run, so the repr says nothing."""
+class Request:
+    """A method of `WorkerSession`, and its arguments. Dask logs what it fails to run, so the repr says nothing."""
 
     session: str
     action: str
@@ -41,7 +41,7 @@ class Order:
     bookmarks: list[str]
 
 
-class Share:
+class WorkerSession:
     """One worker's part in one run."""
 
     def __init__(self, connection: Connection, metadata: dict[str, str], threads: int | None) -> None:
@@ -81,39 +81,39 @@ class Share:
         return self._engine.write(lease, changes)
 
     def close(self) -> None:
-        """An order that is still under way ends too."""
+        """A request that is still under way ends too."""
         self._closed.set()
         self.db.driver.close()
 
 
-async def carry_out(order: Order, dask_worker: Any) -> Any:
+async def handle(request: Request, dask_worker: Any) -> Any:
     """Off the event loop, so that the worker keeps its heartbeat. It returns the answer and its bookmarks.
 
     Our errors are returned too, since Dask would log them.
     """
-    shares: dict[str, Share] = vars(dask_worker).setdefault("mpr_shares", {})
+    sessions: dict[str, WorkerSession] = vars(dask_worker).setdefault("mpr_sessions", {})
     try:
-        return await asyncio.to_thread(_carry_out, order, shares, dask_worker.state.nthreads)
+        return await asyncio.to_thread(_handle, request, sessions, dask_worker.state.nthreads)
     except MprError as error:
         return error
 
 
-def _carry_out(order: Order, shares: dict[str, Share], cores: int) -> Any:
-    if order.action == "open":
-        for session, share in list(shares.items()):
-            if time.monotonic() - share.used > _ABANDONED_SECONDS:
-                shares.pop(session).close()
-        connection, metadata, threads = order.arguments
-        shares[order.session] = Share(connection, metadata, threads or cores)
+def _handle(request: Request, sessions: dict[str, WorkerSession], cores: int) -> Any:
+    if request.action == "open":
+        for name, session in list(sessions.items()):
+            if time.monotonic() - session.used > _ABANDONED_SECONDS:
+                sessions.pop(name).close()
+        connection, metadata, threads = request.arguments
+        sessions[request.session] = WorkerSession(connection, metadata, threads or cores)
         return None, []
-    if order.session not in shares:
+    if request.session not in sessions:
         raise MprError("A Dask worker restarted and lost its links. Run the job again.")
-    share = shares.pop(order.session) if order.action == "close" else shares[order.session]
-    share.used = float("inf")
+    session = sessions.pop(request.session) if request.action == "close" else sessions[request.session]
+    session.used = float("inf")
     try:
-        share.db.catch_up(order.bookmarks)
-        return getattr(share, order.action)(*order.arguments), share.db.bookmarks()
+        session.db.catch_up(request.bookmarks)
+        return getattr(session, request.action)(*request.arguments), session.db.bookmarks()
     except KeyboardInterrupt:  # It would end the worker.
         raise MprError("The run was stopped.") from None
     finally:
-        share.used = time.monotonic()
+        session.used = time.monotonic()

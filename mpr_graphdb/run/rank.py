@@ -1,6 +1,7 @@
 """`rank`: a job's scores, with nothing written."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -8,12 +9,14 @@ from typing import Any
 import neo4j
 import pandas as pd
 
+from ..db.database import Database
 from ..extract.counts import LayerCounts
 from ..extract.nodes import read_shown
 from ..job.model import Job
+from ..kernel.chain import Scores
 from .clock import Clock
 from .matrices import Ranking, ranking_of
-from .reading import checked_database, engine_for, read_graph
+from .reading import Graph, checked_database, engine_for, read_graph
 
 
 @dataclass(frozen=True)
@@ -32,18 +35,26 @@ class GraphRanking(Ranking):
     faded_from: datetime | None = None
 
 
+@contextmanager
+def ranked_graph(db: Database, job: Job) -> Iterator[tuple[Graph, Scores, Clock]]:
+    """The graph's links can be used until the block ends, when the engine may take them with it."""
+    clock = Clock()
+    with engine_for(db, job) as engine:
+        with clock.stage("extract"):
+            graph = read_graph(db, job, engine)
+        with clock.stage("rank"):
+            scores = graph.scores()
+        yield graph, scores, clock
+
+
 def rank(
     driver: neo4j.Driver, job: Job, *, database: str | None = None, parameters: Mapping[str, Any] | None = None
 ) -> GraphRanking:
     """Read the job's graph and compute its scores. Writes nothing. `parameters` replace the job's own."""
     job = job.with_parameters(parameters)
-    db, clock = checked_database(driver, job, database), Clock()
-    with engine_for(db, job) as engine:
-        with clock.stage("extract"):
-            graph = read_graph(db, job, engine)
-            shown = read_shown(db, job.selection, graph.nodes)
-        with clock.stage("rank"):
-            ranking = ranking_of(graph.scores(), graph.nodes.keys)
+    db = checked_database(driver, job, database)
+    with ranked_graph(db, job) as (graph, scores, clock):
+        ranking, shown = ranking_of(scores, graph.nodes.keys), read_shown(db, job.selection, graph.nodes)
     return GraphRanking(
         **vars(ranking),
         nodes=len(graph.nodes.ids),

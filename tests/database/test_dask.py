@@ -79,10 +79,10 @@ def test_every_kind_of_job_equals_the_local_engine(graph, cluster, connection, m
         with dask_engine.dask_engine(db, job) as engine:
             graph.driver.execute_query("CREATE (:Other {id: 'later'})")
             latest = db.bookmarks()
-            engine.order(engine.addresses, "confirm", graph.one("CALL db.info() YIELD id RETURN id"))
-            held = client.run(lambda dask_worker: [one.db.bookmarks() for one in dask_worker.mpr_shares.values()])
+            engine.request(engine.addresses, "confirm", graph.one("CALL db.info() YIELD id RETURN id"))
+            held = client.run(lambda dask_worker: [one.db.bookmarks() for one in dask_worker.mpr_sessions.values()])
             assert latest and list(held.values()) == [[latest]] * 3
-        assert not any(client.run(lambda dask_worker: len(dask_worker.mpr_shares)).values())
+        assert not any(client.run(lambda dask_worker: len(dask_worker.mpr_sessions)).values())
     assert not any(connection.password in process.log.read_text() for process in processes)
 
 
@@ -91,16 +91,16 @@ def test_a_killed_worker_gives_a_clean_failure(graph, cluster, connection, monke
     keys, processes = cluster
     job = replace(JOB, **keys)
     refresh(graph.random().driver, replace(JOB, alpha=0.5))
-    theirs, old, order, seen = graph.users_data(), graph.stored(), dask_engine.DaskEngine.order, []
+    theirs, old, request, seen = graph.users_data(), graph.stored(), dask_engine.DaskEngine.request, []
 
     def killing(engine, workers, asked, *arguments):
         if asked == action and (seen.append(asked) or len(seen) >= turn):
             processes[-1].kill()
             until(lambda: processes[-1].poll())
-        return order(engine, workers, asked, *arguments)
+        return request(engine, workers, asked, *arguments)
 
     with monkeypatch.context() as patch, pytest.raises(MprError, match="worker or the scheduler was lost") as caught:
-        patch.setattr(dask_engine.DaskEngine, "order", killing)
+        patch.setattr(dask_engine.DaskEngine, "request", killing)
         patch.setattr(publish, "ATOMIC_NODES", 0)
         refresh(graph.driver, job)
     assert graph.one("MATCH (j:_MprJob) RETURN j.complete") == (action != "write")

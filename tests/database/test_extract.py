@@ -7,10 +7,9 @@ import numpy as np
 import pytest
 import pytz
 
-from mpr_graphdb import InputError, Job, Layer, Variant, clear, multiplex_pagerank, queries, rank, refresh
+from mpr_graphdb import InputError, Job, Layer, Variant, clear, machine, multiplex_pagerank, queries, rank, refresh
 from mpr_graphdb.db.database import Database
-from mpr_graphdb.extract import layers as extract_layers
-from mpr_graphdb.extract import names, nodes, routes
+from mpr_graphdb.extract import names, nodes
 
 from ..graphs import FLAGS, JOB, ROUTES, name, take_route
 from ..oracle import dense, distance
@@ -19,6 +18,7 @@ from ..oracle import dense, distance
 @pytest.fixture(params=ROUTES)
 def route(request, monkeypatch):
     take_route(request.param, monkeypatch)
+    return request.param
 
 
 def single(*arguments, **keys):
@@ -59,12 +59,8 @@ def test_links_with_an_end_outside_are_counted(graph, route, direction):
 def test_results_do_not_depend_on_batches(graph, route, monkeypatch):
     graph.random(60).run("MATCH (a:P), (hub:P {id: 7}) CREATE (a)-[:A]->(hub)")
     whole = rank(graph.driver, JOB)
-    for module, constant in (
-        (routes, "SCAN_VALUES"),
-        (routes, "FEW_VALUES"),
-        (nodes, "_MOST_IDS"),
-    ):
-        monkeypatch.setattr(module, constant, 25)
+    take_route(route, monkeypatch, most_values=25, few_values=25)
+    monkeypatch.setattr(nodes, "_MOST_IDS", 25)
     monkeypatch.setattr(nodes, "BATCH_NODES", 7)
     split = rank(graph.driver, JOB)
     assert split.scores.equals(whole.scores) and split.layers == whole.layers
@@ -122,7 +118,7 @@ def test_a_huge_group_is_refused_by_name(graph, monkeypatch):
     graph.run("CREATE (t:T {name: 'all'}) WITH t UNWIND range(0, 5000) AS i CREATE (:P {id: i})-[:IN]->(t)")
     with pytest.raises(InputError, match=r"T \(name = 'all'\) has 5,001 members.*max_group"):
         rank(graph.driver, single("IN", via="T"))
-    monkeypatch.setattr(extract_layers, "_BYTES_PER_PAIR", 10**9)
+    monkeypatch.setattr(machine, "free_memory", lambda: 10**8)
     with pytest.raises(InputError, match=r"more than fits in memory.*'all'.*max_group"):
         rank(graph.driver, single("IN", via="T", max_group=6000))
 

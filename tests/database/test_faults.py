@@ -234,7 +234,7 @@ def test_nodes_and_links_may_come_and_go_during_runs(graph, monkeypatch):
     with ThreadPoolExecutor(1) as pool:
         churning = pool.submit(churn)
         try:
-            for route in ROUTES * 4:
+            for route in [*ROUTES] * 4:
                 take_route(route, monkeypatch)
                 assert refresh(graph.driver, JOB).nodes >= 200
         finally:

@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mpr_graphdb import InputError, Layer, analysis, queries, rank, refresh
-from mpr_graphdb.extract import layers as extract_layers
+from mpr_graphdb import InputError, Layer, analysis, machine, queries, rank, refresh
 
 from ..graphs import JOB, ROUTES, take_route
 from ..oracle import EXPONENTS, dense, distance
@@ -139,7 +138,7 @@ def test_a_large_group_needs_no_limit_unless_its_pairs_must_be_listed(graph, mon
     result = rank(graph.driver, replace(JOB, layers=[Layer(path=path), Layer("IN", via="T", parallel="count")]))
     assert [layer.links for layer in result.layers] == [6000 * 5999] * 2
     np.testing.assert_allclose(result.scores, 1 / 6000)
-    monkeypatch.setattr(extract_layers, "_BYTES_PER_PAIR", 10**9)
+    monkeypatch.setattr(machine, "free_memory", lambda: 10**8)
     with pytest.raises(InputError, match=r'36,000,000 links.*parallel = "count"'):
         rank(graph.driver, replace(JOB, layers=[Layer(path=path, parallel="single")]))
 

@@ -7,10 +7,10 @@ import pytest
 from mpr_graphdb import Layer, rank
 from mpr_graphdb.db.database import Database
 from mpr_graphdb.db.failures import TooLarge
-from mpr_graphdb.extract import batches, relationships, routes, scanning
+from mpr_graphdb.extract import batches
 from mpr_graphdb.extract.plan import Source, plan_layer
 
-from ..graphs import JOB, ROUTES, take_route
+from ..graphs import JOB, ROUTES, read_within, take_route
 from ..oracle import dense, distance
 
 
@@ -46,8 +46,7 @@ def test_close_ids_are_looked_up_so_a_larger_layer_takes_no_more_scans(graph, st
     graph.random(500)
     job = replace(JOB, layers=[Layer("A")])
     expected = rank(graph.driver, job)
-    monkeypatch.setattr(routes, "ID_COST", 1e-6)  # However the server has reused ids.
-    monkeypatch.setattr(routes, "SCAN_VALUES", 20)
+    read_within(monkeypatch, most_values=20, id_cost=1e-6)  # However the server has reused ids.
     statements.clear()
     assert rank(graph.driver, job).scores.equals(expected.scores)
     assert statements[:2] == ["scan"] * 2 and set(statements[2:]) == {"id"}
@@ -61,9 +60,9 @@ def test_sparse_ids_are_read_in_a_few_scans_or_else_by_seeking(graph, statements
     )
     job = replace(JOB, layers=[Layer("A")])
     expected = rank(graph.driver, job)
-    monkeypatch.setattr(routes, "FOLLOW_COST", 0.5)  # So that thirty rounds are too many even for so few links.
     for most, taken in ((16, "scan"), (1, "seek")):
-        monkeypatch.setattr(routes, "SCAN_VALUES", most)
+        # Following is made cheap, so that thirty rounds are too many even for so few links.
+        read_within(monkeypatch, most_values=most, follow_cost=0.5)
         statements.clear()
         result = rank(graph.driver, job)
         assert result.scores.equals(expected.scores) and result.layers == expected.layers
@@ -73,23 +72,22 @@ def test_sparse_ids_are_read_in_a_few_scans_or_else_by_seeking(graph, statements
 def test_ends_that_meet_read_nothing_twice(graph, monkeypatch):
     job = replace(JOB, layers=[Layer("A", parallel="count")])
     expected = rank(graph.random().driver, job)
-    monkeypatch.setattr(routes, "FEW_VALUES", 10)
     for overshoot in (0.5, 0.7, 1.5):  # As when many relationships go after they were counted.
-        monkeypatch.setattr(scanning, "_HALF", overshoot)
+        read_within(monkeypatch, few_values=10, share_from_each_end=overshoot)
         result = rank(graph.driver, job)
         assert result.scores.equals(expected.scores) and result.layers == expected.layers
 
 
 @pytest.mark.parametrize("direction", ["natural", "undirected"])
-def test_every_route_gives_the_same_ranking(graph, monkeypatch, direction):
+def test_every_route_gives_the_same_ranking(graph, statements, monkeypatch, direction):
     graph.random(200).run("MATCH ()-[r]->() SET r.at = date('2024-01-01') + duration({days: id(r) % 9})")
     layer = Layer(["A", "B"], direction=direction, weight="w", default_weight=1, time="at")
     job = replace(JOB, layers=[layer], where="n.id % 7 > 0", window="4d", as_of="2024-01-07")
-    monkeypatch.setattr(routes, "SCAN_VALUES", 2000)
     results = []
     for route in ROUTES:
-        take_route(route, monkeypatch)
+        take_route(route, monkeypatch, most_values=2000)
         results.append(rank(graph.driver, job))
+        assert statements[-1] == route
     assert results[0].layers[0].outside_window > 0
     assert all(each.scores.equals(results[0].scores) and each.layers == results[0].layers for each in results)
 
@@ -114,7 +112,7 @@ def test_a_scan_that_lacks_memory_shrinks_or_gives_way_to_seeking(graph, stateme
         return read(*arguments, **given)
 
     monkeypatch.setattr(batches, "read_statement", limited)
-    monkeypatch.setattr(routes, "FEW_VALUES", 10)
+    read_within(monkeypatch, few_values=10)
     statements.clear()
     result = rank(graph.driver, JOB)
     assert result.scores.equals(expected.scores) and result.layers == expected.layers and set(statements) <= taken
@@ -137,13 +135,14 @@ def test_what_a_selection_leaves_out_is_counted_by_every_route(graph, monkeypatc
 
 
 def test_a_scan_for_a_fifth_of_the_nodes_sends_only_their_relationships(graph, monkeypatch):
-    sent, decode = [], relationships._Reader._decode
+    sent, stream = [], Database.stream
 
-    def watched(reader, columns, tally):
-        sent.extend(map(len, columns))
-        return decode(reader, columns, tally)
+    def watched(db, query, consume, **parameters):
+        if "$width" in query:
+            sent.extend(len(column) for record in db.read(query, **parameters) for column in record[3])
+        return stream(db, query, consume, **parameters)
 
-    monkeypatch.setattr(relationships._Reader, "_decode", watched)
+    monkeypatch.setattr(Database, "stream", watched)
     take_route("scan", monkeypatch)
     layer = Layer("A", weight="w", default_weight=1)
     rank(graph.random(100).driver, replace(JOB, where="n.id % 5 = 0", layers=[layer]))
@@ -162,6 +161,6 @@ def test_a_query_runs_once_unless_its_result_is_too_large(graph, monkeypatch):
     monkeypatch.setattr(Database, "_reading", watched)
     once = rank(graph.random().driver, job)
     assert sum(runs) == 1 and once.layers[0].relationships + once.layers[0].left_out == 161
-    monkeypatch.setattr(routes, "SCAN_VALUES", 100)
+    read_within(monkeypatch, most_values=100)
     in_parts = rank(graph.driver, job)
     assert sum(runs) > 4 and in_parts.scores.equals(once.scores) and in_parts.layers == once.layers

@@ -9,11 +9,10 @@ import pytest
 
 from mpr_graphdb import InputError, Job, Layer, queries, rank, refresh
 from mpr_graphdb.db.database import Database
-from mpr_graphdb.extract import routes
 from mpr_graphdb.store.records import stored_definition
 
 from .. import oracle
-from ..graphs import FLAGS, JOB
+from ..graphs import FLAGS, JOB, read_within
 
 # Kinds take turns, so that the ranked nodes do not lie together.
 LABELS = ["Q", "P", "R"] * 10
@@ -52,8 +51,7 @@ def scores(graph, job, **options):
 @pytest.mark.parametrize("by_id", [False, True])
 def test_every_type_through_every_label(mixed, monkeypatch, by_id):
     if by_id:
-        monkeypatch.setattr(routes, "FEW_VALUES", 40)
-        monkeypatch.setattr(routes, "NODE_COST", 1e9)
+        read_within(monkeypatch, few_values=40, node_cost=1e9)
     assert oracle.distance(scores(mixed, WHOLE), expected(mixed)) < 1e-9
     assert oracle.distance(scores(mixed, replace(WHOLE, layers=[Layer(TYPES)])), expected(mixed)) < 1e-9
     listed = scores(mixed, replace(WHOLE, layers=[Layer(TYPES[1:], parallel="count")]))
