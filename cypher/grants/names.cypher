@@ -7,5 +7,6 @@ UNWIND ['_MprJob', '_MprRun'] AS name
 CALL db.createLabel(name) FINISH;
 UNWIND ['format', 'name', 'label', 'key', 'variants', 'notices', 'properties', 'complete', 'reindexing', 'run',
         'read_at', 'refreshed', 'definition', 'fingerprint', 'holder', 'host', 'expires', 'lock', 'version', 'job',
-        'id', 'started', 'finished', 'outcome', 'error', 'details', 'to', 'items', 'fill_keys', 'fill_scores'] AS name
+        'id', 'started', 'finished', 'outcome', 'error', 'details', 'to', 'items', 'fill_keys', 'fill_scores',
+        'leader_variants', 'leader_keys', 'leader_text_keys', 'leader_labels', 'leader_ranks', 'scores_digest'] AS name
 CALL db.createProperty(name) FINISH;

@@ -14,6 +14,7 @@ from ..store import strays
 from ..store.records import stored_job
 from .choices import DEFAULT_CONFIG, Target
 from .logs import log_as_json, printable
+from .output import command
 from .signals import stop_on
 
 log = logging.getLogger(__name__)
@@ -43,6 +44,7 @@ def schedule(
             ) from None
     # Windows sends no SIGTERM. There a service manager sends Ctrl-C or Ctrl-Break.
     stop_on(["SIGTERM", "SIGINT", "SIGBREAK"], scheduler.stop, code=0)
+    log.info("This runs until it is stopped. Next: %s checks that the results are fresh.", command("status"))
     scheduler.run()
     log.info("Stopped.")
 

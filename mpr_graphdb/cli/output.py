@@ -4,9 +4,11 @@ import csv
 import json
 import logging
 import math
+import shlex
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -27,16 +29,13 @@ _TABLE_ROWS = 2000
 
 def show(frame: pd.DataFrame, form: str, title: str | None = None) -> None:
     """CSV and JSON carry every digit; a table rounds to six."""
-    header = [str(column) for column in frame.columns]
     if form == "csv":
-        writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(map(_inert, header))
-        writer.writerows(map(_inert, row) for row in _rows(frame))
+        show_csv([frame])
     elif form == "json":
         show_json(records(frame))
     else:
         table = Table(box=None, pad_edge=False, header_style="bold")
-        for name, dtype in zip(header, frame.dtypes, strict=True):
+        for name, dtype in zip(map(str, frame.columns), frame.dtypes, strict=True):
             table.add_column(Text(printable(name)), justify="right" if dtype.kind in "iuf" else "left")
         for row in _rows(frame.head(_TABLE_ROWS)):
             table.add_row(*(Text(_rounded(value)) for value in row))
@@ -46,6 +45,20 @@ def show(frame: pd.DataFrame, form: str, title: str | None = None) -> None:
         Console(width=10_000).print(table)
         if len(frame) > _TABLE_ROWS:
             log.info("Showing %d of %d rows. --format csv prints all.", _TABLE_ROWS, len(frame))
+
+
+def show_csv(frames: Iterable[pd.DataFrame]) -> None:
+    """As one table, each frame as soon as it comes."""
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    for number, frame in enumerate(frames):
+        if not number:
+            writer.writerow(_inert(str(column)) for column in frame.columns)
+        writer.writerows(map(_inert, row) for row in _rows(frame))
+
+
+def command(*words: str, config: Path | None = None) -> str:
+    """A command of ours, as it can be pasted into a shell."""
+    return f"`{shlex.join(['mpr', *words, *(['--config', str(config)] if config else [])])}`"
 
 
 def records(frame: pd.DataFrame) -> list[dict[str, Any]]:

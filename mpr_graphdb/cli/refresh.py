@@ -1,5 +1,6 @@
 """`mpr refresh`."""
 
+import logging
 from collections.abc import Iterator
 from dataclasses import asdict
 
@@ -8,7 +9,9 @@ import pandas as pd
 
 from ..run import refresh as refreshing
 from .choices import JobChoice, Target
-from .output import show, show_json, summary
+from .output import command, show, show_json, summary
+
+log = logging.getLogger(__name__)
 
 
 def refresh(choice: JobChoice, overwrite: bool, form: str, target: Target) -> None:
@@ -20,6 +23,9 @@ def refresh(choice: JobChoice, overwrite: bool, form: str, target: Target) -> No
         show(pd.DataFrame([asdict(result)]), form)
     else:
         click.echo("\n".join(refresh_summary(result)))
+        view = ["--node", "KEY"] if job.listing else []
+        shows = f"the list of one {job.listing.to}" if job.listing else "the leaders"
+        log.info("Next: %s shows %s.", command("top", job.name, *view, config=choice.config), shows)
 
 
 def refresh_summary(result: refreshing.RefreshResult) -> Iterator[str]:

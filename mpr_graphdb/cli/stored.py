@@ -2,25 +2,33 @@
 
 import json
 import logging
-import shlex
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import click
+import pandas as pd
 from click.core import ParameterSource
 
 from ..errors import InputError
 from ..job.config import pick, read_jobs
 from ..job.model import Job
 from ..job.parameters import names_in
+from ..queries import moves
+from ..queries.lists import lists_of
 from ..queries.scores import BINS
 from ..queries.stored import Stored, stored
+from ..queries.text import Narrowing
 from ..store.records import job_states
 from .choices import DEFAULT_CONFIG, Target
-from .output import show
+from .output import command, show, show_csv
 
 log = logging.getLogger(__name__)
 
+_RISERS = (
+    "{} a larger share of all score in {} than in neutral, which ignores every layer but the last. "
+    "For who rose since an earlier run, use --movers."
+)
 _OPERATIONAL = {"show", "schedule", "max_drop", "index", "reindex", "threads", "engine", "dask_address", "workers"}
 
 
@@ -29,36 +37,100 @@ def top(
     config: Path | None,
     variant: str | None,
     k: int,
+    movers: bool,
+    since: str | None,
     node: str | None,
     neighbours: str | None,
     risers: bool,
     distribution: bool,
     form: str,
     target: Target,
+    **narrowed: Any,
 ) -> None:
-    if (node is not None) + (neighbours is not None) + risers + distribution > 1:
-        raise InputError("--node, --neighbours, --risers and --distribution are different views. Give one.")
+    narrowing, movers = Narrowing(**narrowed), movers or since is not None
+    views = (node is not None) + (neighbours is not None) + risers + distribution + movers
+    if views + (narrowing != Narrowing()) > 1:
+        raise InputError(
+            "--movers, --node, --neighbours, --risers and --distribution are different views, and --where, --by and "
+            "--exclude-seeds go with none of them. Give one."
+        )
     scores = _scores(job, config, variant, target)
-    if node is not None and scores.state.to:
-        whole = click.get_current_context().get_parameter_source("k") is ParameterSource.DEFAULT
-        if (rows := scores.recommended(node, None if whole else k)).empty:
-            log.info("%s has no list: it is new, or the walk from it reached nothing that is left to recommend.", node)
-    elif node is not None:
-        rows = scores.node(node)
+    length = None if click.get_current_context().get_parameter_source("k") is ParameterSource.DEFAULT else k
+    if node is not None:
+        show(_list_of(scores, node, length) if scores.state.to else scores.node(node), form)
     elif neighbours is not None:
-        rows = scores.neighbours(neighbours, k)
+        show(scores.neighbours(neighbours, k), form)
     elif distribution:
-        rows = scores.distribution(BINS)
+        show(scores.distribution(BINS), form)
+    elif movers:
+        rows = moves.movers_of(scores, k, since)
+        _show_any(rows, form, f"{'No rank has changed' if rows.empty else 'Ranks'} since the run of {_when(rows)}.")
+    elif risers:
+        rows = scores.risers(k)
+        _show_any(rows, form, _RISERS.format("No node has" if rows.empty else "These nodes have", scores.variant))
+    elif scores.state.to and form == "csv" and narrowing == Narrowing():
+        show_csv(lists_of(scores).everything(length))
     else:
-        rows = scores.risers(k) if risers else scores.top(k)
-    show(rows, form)
+        show(scores.top(k, replace(narrowing, mark_seeds=not narrowing.exclude_seeds)), form)
     for notice in scores.state.notices:
         log.warning("%s", notice)
+    if form == "table" and (node is not None if scores.state.to else not views):
+        _name_next(scores, config)
 
 
-def cypher(query: str, job: str | None, config: Path | None, variant: str | None, target: Target) -> None:
+def _list_of(scores: Stored, node: str, k: int | None) -> pd.DataFrame:
+    lists = lists_of(scores)
+    try:
+        key = scores.existing(node, lists.listing.to)[1]
+    except InputError as error:
+        if not lists.listing.fill:
+            raise
+        log.info("%s This is what a newcomer gets.", error)
+        key = None
+    if (rows := lists.recommended(key, k)).empty:
+        log.info("%s has no list: it is new, or the walk from it reached nothing that is left to recommend.", node)
+    return rows
+
+
+def _show_any(rows: pd.DataFrame, form: str, meaning: str) -> None:
+    """A table with no rows would be a bare header."""
+    if form != "table" or not rows.empty:
+        show(rows, form)
+    log.info("%s", meaning)
+
+
+def _when(movers: pd.DataFrame) -> str:
+    return f"{movers.attrs['then']:%Y-%m-%d %H:%M} UTC"
+
+
+def _name_next(scores: Stored, config: Path | None) -> None:
+    name = scores.state.name
+    query = command("cypher", "recommended" if scores.state.to else "top", name, config=config)
+    condition = "" if scores.job and scores.job.schedule else ', once the job has a schedule such as "0 3 * * *"'
+    schedule = command("schedule", name, config=config)
+    log.info("Next: %s prints the query for your application, and %s keeps it fresh%s.", query, schedule, condition)
+
+
+def cypher(
+    query: str,
+    job: str | None,
+    config: Path | None,
+    variant: str | None,
+    since: str | None,
+    target: Target,
+    **narrowed: Any,
+) -> None:
+    narrowing = Narrowing(**narrowed)
+    if (query != "top" and narrowing != Narrowing()) or (query != "movers" and since):
+        raise InputError("--where, --by and --exclude-seeds go with the query top, and --since with movers.")
     scores = _scores(job, config, variant, target)
-    click.echo(text := scores.text(query), nl=False)
+    if query in ("recommended", "basket"):
+        text = lists_of(scores).text(query)
+    elif query == "movers":
+        text = moves.text(scores, since)
+    else:
+        text = scores.top_text(narrowing) if query == "top" else scores.text(query)
+    click.echo(text, nl=False)
     if needed := {name: scores.given[name] for name in names_in(text) if name in scores.given}:
         log.info("It also takes the job's parameters, which at the last refresh were %s.", needed)
 
@@ -69,8 +141,8 @@ def _scores(name: str | None, config: Path | None, variant: str | None, target: 
     scores = stored(target.driver, job.name if job else name, variant, target.name)
     if job and scores.job and (changed := _differences(job, scores.job)):
         log.warning(
-            "The job file has changed %s since the last refresh, whose results these are. Run `mpr refresh %s`.",
-            *(" and ".join(changed), shlex.quote(job.name)),
+            "The job file has changed %s since the last refresh, whose results these are. Run %s.",
+            *(" and ".join(changed), command("refresh", job.name, config=config)),
         )
     return replace(scores, shown=job.selection.shown) if job and job.identity == scores.identity else scores
 

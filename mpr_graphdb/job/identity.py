@@ -41,6 +41,9 @@ class Identity:
         """The headings under which a table names a node."""
         return ["label", heading(self.key_column, ["label"])] if self.several else [self.key_column]
 
+    def only(self, label: str) -> "Identity":
+        return Identity((label,), (self.keys[self.labels.index(label)],))
+
     def locate(
         self, key: object, exists: Callable[[str, object], bool], unusual: Callable[[str], Iterable[object]]
     ) -> tuple[str, object] | None:

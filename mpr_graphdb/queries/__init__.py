@@ -1,6 +1,17 @@
 """Stored scores and run records as DataFrames, by the statements of `cypher/queries`."""
 
-from .scores import basket, distribution, neighbours, node, recommended, risers, top
+from .scores import basket, distribution, movers, neighbours, node, recommended, risers, top
 from .status import freshness, runs
 
-__all__ = ["basket", "distribution", "freshness", "neighbours", "node", "recommended", "risers", "runs", "top"]
+__all__ = [
+    "basket",
+    "distribution",
+    "freshness",
+    "movers",
+    "neighbours",
+    "node",
+    "recommended",
+    "risers",
+    "runs",
+    "top",
+]

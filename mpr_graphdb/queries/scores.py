@@ -1,11 +1,15 @@
 """Queries on stored scores. `job` is a job's name, and may be left out where there is only one."""
 
 from collections.abc import Iterable
+from datetime import timedelta
 
 import neo4j
 import pandas as pd
 
+from .lists import lists_of
+from .moves import movers_of
 from .stored import stored
+from .text import Narrowing
 
 BINS = 4
 
@@ -16,10 +20,35 @@ def top(
     *,
     variant: str | None = None,
     k: int = 10,
+    where: str | None = None,
+    by: str | None = None,
+    exclude_seeds: bool = False,
+    mark_seeds: bool = False,
     database: str | None = None,
 ) -> pd.DataFrame:
-    """The k highest scores: the key, what the job shows, and the score. Ties go to the lower key."""
-    return stored(driver, job, variant, database).top(k)
+    """The k highest scores: the key, what the job shows, and the score. Ties go to the lower key.
+
+    `where` is a Cypher predicate on `n`. With `by`, each value of that property has its own k, and comes first in
+    their rows. The job's seeds can be left out, or marked in a column `seed`.
+    """
+    return stored(driver, job, variant, database).top(k, Narrowing(where, by, exclude_seeds, mark_seeds))
+
+
+def movers(
+    driver: neo4j.Driver,
+    job: str | None = None,
+    *,
+    since: str | timedelta | None = None,
+    variant: str | None = None,
+    k: int = 10,
+    database: str | None = None,
+) -> pd.DataFrame:
+    """The k largest changes among the first 1,000 nodes: the key, `rank_now`, `rank_then` and `movement`.
+
+    "Then" is the last earlier run that stored other scores, or with `since`, such as "7d", the newest that is so old.
+    `attrs["then"]` says when it began.
+    """
+    return movers_of(stored(driver, job, variant, database), k, since)
 
 
 def node(driver: neo4j.Driver, job: str | None = None, *, key: object, database: str | None = None) -> pd.DataFrame:
@@ -34,14 +63,14 @@ def recommended(
 
     With `fill`, `kind` says whether a row is `personal` or `popular`. Without it the table may be empty.
     """
-    return stored(driver, job, None, database).recommended(key, k)
+    return lists_of(stored(driver, job, None, database)).recommended(key, k)
 
 
 def basket(
     driver: neo4j.Driver, job: str | None, keys: Iterable[object], k: int | None = None, *, database: str | None = None
 ) -> pd.DataFrame:
     """As `recommended`, for the sum of several nodes' lists, less those nodes. A key that no node has adds nothing."""
-    return stored(driver, job, None, database).basket(keys, k)
+    return lists_of(stored(driver, job, None, database)).basket(keys, k)
 
 
 def neighbours(

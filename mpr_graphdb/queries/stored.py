@@ -1,27 +1,33 @@
 """One variant of one job's stored scores, and the views of it."""
 
 import logging
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import neo4j
 import pandas as pd
 
 from ..db.database import Database
-from ..db.statements import Cypher
-from ..errors import InputError
-from ..extract.keys import in_database
+from ..db.fragments import any_label
+from ..db.statements import Cypher, statement, trusted
+from ..errors import InputError, suggest
+from ..extract.keys import by_shown, in_database
+from ..extract.names import owners_cypher, selected
 from ..job import checks
-from ..job.identity import Identity, headings
+from ..job.identity import Identity, heading, headings
 from ..job.model import Job
-from ..job.recommend import Listing
+from ..job.parts import Selection
 from ..job.variants import shown_variant
 from ..kernel.model.measure import SHIFTED
 from ..store.records import JobState, definition_of, stored_job
-from .text import list_query, user_query
+from .text import Narrowing, score_parts, top_query, user_query
 
 log = logging.getLogger(__name__)
+
+MOST_GROUPS = 1000
+# The server's codes for a label, a type and a property that it does not know.
+_UNKNOWN_NAME = ("01N50", "01N51", "01N52")
 
 
 @dataclass(frozen=True)
@@ -38,28 +44,48 @@ class Stored:
         """The parameters of the job's own Cypher, as its last refresh had them."""
         return self.job.selection.given if self.job else {}
 
+    @property
+    def seeds(self) -> str | Mapping[Any, float] | None:
+        return self.job.selection.seeds if self.job else None
+
     def text(self, file: str, variant: str | None = None, only: str | None = None) -> Cypher:
-        if file in ("recommended", "basket"):
-            return list_query(file, self._recommending()[0], self.shown)
         if file != "freshness":
-            self._require_scores()
+            self.require_scores()
         if file == "risers" and self.job and self.job.scale in SHIFTED:
             raise InputError(
                 f'Risers are compared by their shares of all score, and scale = "{self.job.scale}" has no shares. '
                 'See `mpr report`, or store the job in another scale, such as "sum".'
             )
-        scores = f"{self.state.name}_{variant or self.variant}", f"{self.state.name}_neutral"
+        scores = self._property(variant), self._property("neutral")
         return user_query(file, self.identity, scores, self.shown, self.job.layers if self.job else (), only)
 
-    def top(self, k: int) -> pd.DataFrame:
-        leaders = self._leaders(self.text("top"), [self.variant], k)
+    def top_text(self, narrowing: Narrowing) -> Cypher:
+        self.require_scores()
+        checks.where_set(narrowing, checks.text, "where", "by")
+        if narrowing.exclude_seeds and not self.seeds:
+            raise InputError(f"Job {self.state.name!r} has no seeds to leave out. Ask for its top without that.")
+        return top_query(self.identity, self._property(), self.shown, narrowing, self.seeds)
+
+    def top(self, k: int, narrowing: Narrowing) -> pd.DataFrame:
+        view = replace(self, shown=tuple(name for name in self.shown if name != narrowing.by))
+        query, columns = view.top_text(narrowing), [self.variant]
+        columns += [heading("seed", columns)] * bool(narrowing.mark_seeds and self.seeds)
+        with owners_cypher("where", narrowing.where):
+            if narrowing.by:
+                self._check_groups(narrowing)
+                columns.append(heading(narrowing.by, [*self.identity.columns, *columns]))
+            leaders = view._leaders(query, columns, k, **self.given)
+        if leaders.empty:
+            self._check_names(narrowing)
+        if narrowing.by:
+            leaders.insert(0, columns[-1], leaders.pop(columns[-1]))
         # What the walk from the seeds never reached is no answer to it.
         unreached = self.job and self.job.seeds and self.job.scale not in SHIFTED
         return leaders[leaders[self.variant] > 0] if unreached else leaders
 
     def node(self, key: object) -> pd.DataFrame:
-        self._require_scores()
-        label, key = self._existing(key)
+        self.require_scores()
+        label, key = self.existing(key)
         rows = [
             (variant, found["score"], found["rank"], *found[len(self.identity.columns) :][: len(self.shown)])
             for variant in self.state.variants
@@ -68,80 +94,80 @@ class Stored:
         columns = ["variant", "score", "rank"]
         return pd.DataFrame(rows, columns=columns + headings(self.shown, columns))
 
-    def recommended(self, key: object, k: int | None) -> pd.DataFrame:
-        (found,) = self._users([key])
-        return self._listed("recommended", k, key=found)
-
-    def basket(self, keys: Iterable[object], k: int | None) -> pd.DataFrame:
-        if isinstance(keys, str | bytes) or not isinstance(keys, Iterable):
-            raise InputError(f"keys must be a list of keys, such as [{keys!r}].")
-        return self._listed("basket", k, keys=self._users(list(keys)))
-
     def neighbours(self, key: object, k: int) -> pd.DataFrame:
-        self._require_scores()
-        label, key = self._existing(key)
+        self.require_scores()
+        label, key = self.existing(key)
         return self._leaders(self.text("neighbours", only=label), [self.variant], k, key=key, **self.given)
 
     def risers(self, k: int) -> pd.DataFrame:
-        self._require_scores()
+        self.require_scores()
         if "neutral" not in self.state.variants:
-            raise InputError(f"Job {self.state.name!r} has no neutral scores to compare with. Add it to variants.")
+            raise InputError(
+                f"Risers compare a variant with neutral, which job {self.state.name!r} does not store. Add it to "
+                "variants. For who rose since an earlier run, use `mpr top --movers` or queries.movers."
+            )
         return self._leaders(self.text("risers"), ["neutral_share", "share", "gain"], k)
 
     def distribution(self, bins: int) -> pd.DataFrame:
         rows = self.db.read(self.text("distribution"), bins=checks.whole("bins", bins))
         return pd.DataFrame(rows, columns=["lower", "upper", "nodes"])
 
-    def _recommending(self) -> tuple[Job, Listing]:
-        name = self.state.name
-        if not self.state.to:
-            raise InputError(f"Job {name!r} stores scores, not lists. Use `mpr top`, or give the job recommend.")
-        if not (self.job and self.job.listing):
-            raise InputError(f"Job {name!r} has stored no lists yet. See `mpr status`.")
-        return self.job, self.job.listing
-
-    def _users(self, keys: list[object]) -> list[object]:
-        """As the database holds them, or None. With no fill, one at least must exist, or there could be no answer."""
-        listing = self._recommending()[1]
-        users = self._only(listing.to)  # An item may have the same key as a user.
-        found = [in_database(self.db, users, key) for key in keys]
-        if keys and not (listing.fill or any(found)):
-            raise _unknown(users, keys[0])
-        return [one and one[1] for one in found]
-
-    def _only(self, label: str) -> Identity:
-        return Identity((label,), (self.identity.keys[self.identity.labels.index(label)],))
-
-    def _listed(self, file: str, k: int | None, **parameters: Any) -> pd.DataFrame:
-        job, listing = self._recommending()
-        query = list_query(file, job, self.shown, None if k is None else checks.whole("k", k))
-        return self._table(self.db.read(query, **parameters, **self.given), ["score", *["kind"] * listing.fill])
-
-    def _require_scores(self) -> None:
+    def require_scores(self) -> None:
         name = self.state.name
         if self.state.to:
             raise InputError(
                 f"Job {name!r} stores a list for each {self.state.to}, and no scores to compare. Read one with "
-                f"`mpr top {name} --node KEY` or queries.recommended; `mpr cypher recommended {name}` is its Cypher."
+                f"`mpr top {name} --node KEY` or queries.recommended, and export all with `mpr top {name} --format "
+                f"csv`; `mpr cypher recommended {name}` is the Cypher."
             )
 
-    def _leaders(self, query: Cypher, columns: list[str], k: int, **parameters: Any) -> pd.DataFrame:
-        return self._table(self.db.read(query, k=checks.whole("k", k), **parameters), columns)
-
-    def _table(self, rows: list[neo4j.Record], columns: list[str]) -> pd.DataFrame:
+    def table(self, rows: Sequence[Sequence[Any]], columns: list[str]) -> pd.DataFrame:
+        """Of rows that name a node, and then have these columns."""
         naming = self.identity.columns + headings(self.shown, self.identity.columns + columns)
         frame = pd.DataFrame(rows, columns=naming + columns)
         for at in range(len(self.identity.columns), len(naming)):  # Or one missing value would turn 7 into 7.0.
             frame[naming[at]] = pd.Series([row[at] for row in rows], dtype=object)
         return frame
 
-    def _existing(self, key: object) -> tuple[str, object]:
-        if (found := in_database(self.db, self.identity, key)) is None:
-            raise _unknown(self.identity, key)
+    def existing(self, key: object, only: str | None = None) -> tuple[str, object]:
+        """The label and the stored key of the node that someone names by its key, or by what the job shows."""
+        identity = self.identity.only(only) if only else self.identity
+        selection = replace(
+            self.job.selection if self.job else Selection(identity), identity=identity, shown=self.shown
+        )
+        if (found := in_database(self.db, identity, key) or by_shown(self.db, selection, key)) is None:
+            raise unknown_key(identity, key)
         return found
 
+    def _property(self, variant: str | None = None) -> str:
+        return f"{self.state.name}_{variant or self.variant}"
 
-def _unknown(identity: Identity, key: object) -> InputError:
+    def _leaders(self, query: Cypher, columns: list[str], k: int, **parameters: Any) -> pd.DataFrame:
+        return self.table(self.db.read(query, k=checks.whole("k", k), **parameters), columns)
+
+    def _check_groups(self, narrowing: Narrowing) -> None:
+        parts = score_parts(self.identity, self._property(), (), narrowing, self.seeds)
+        if self.db.value(statement("clauses/count_values", **parts), most=MOST_GROUPS + 1, **self.given) > MOST_GROUPS:
+            raise InputError(
+                f"by: {narrowing.by!r} has more than {MOST_GROUPS:,} values, each of which would get its own leaders. "
+                "Choose a property with fewer, or narrow the nodes with where."
+            )
+
+    def _check_names(self, narrowing: Narrowing) -> None:
+        """A misspelt name gives no rows, and no error."""
+        if not (narrowing.by or narrowing.where):
+            return
+        pattern = Cypher(f"(x:{any_label(self.identity.labels)})")
+        known = self.db.value(statement("extract/property_names", pattern=pattern))
+        if narrowing.by and narrowing.by not in known:
+            raise InputError(f"by: no {self.identity.title} node has {narrowing.by!r}. {suggest(narrowing.by, known)}")
+        query = Cypher(selected(self.identity.labels, trusted(narrowing.where)) + " RETURN count(*)")
+        for status in self.db.explain(query, **self.given)[1].gql_status_objects:
+            if status.gql_status in _UNKNOWN_NAME:
+                raise InputError(f"where: {status.status_description.removeprefix('warn: ')}")
+
+
+def unknown_key(identity: Identity, key: object) -> InputError:
     return InputError(f"No {identity.title} node has {identity.key_column} = {key!r}. Check the key.")
 
 

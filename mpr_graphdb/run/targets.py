@@ -17,9 +17,11 @@ from ..extract.counts import LayerCounts
 from ..job.model import Job
 from ..job.parts import Storage
 from ..kernel.arrays import Mask, Vector
+from ..kernel.model.measure import SHIFTED
 from ..nodes import ABSENT, Nodes
 from ..store import changes
 from ..store.changes import Table
+from ..store.leaders import leader_properties
 from ..store.lists import Fill, ListTable, check_keys, read_lists
 from ..store.records import JobState
 from ..store.runs import VERSION
@@ -68,7 +70,15 @@ def scores_for(graph: Graph, storage: Storage, state: JobState) -> Ranked:
         steps, residuals = scores.steps, scores.residuals
     fingerprint = changes.fingerprint(inputs, values[: len(storage.variants)])
     moved = dict(zip(storage.variants, map(changes.top_changed, stored, values), strict=False))
-    return Ranked(graph.nodes, graph.counts, graph.notices, values, fingerprint, moved, steps, residuals)
+    found = graph.nodes, graph.counts, graph.notices, values, fingerprint, moved, steps, residuals
+    return Ranked(*found, of_run=_leaders(graph, storage, values))
+
+
+def _leaders(graph: Graph, storage: Storage, values: Table) -> dict[str, Any]:
+    nodes, scores = graph.nodes, values[: len(storage.variants)]
+    if nodes.seeds is not None and graph.measure.scale not in SHIFTED:  # What the walk never reached is no leader.
+        scores = np.where(scores > 0, scores, ABSENT)
+    return leader_properties(nodes, storage.variants, scores, lambda rows: key_order(nodes.keys[rows]))
 
 
 def lists_for(graph: Graph, job: Job, state: JobState, db: Database, engine: Engine) -> Ranked:

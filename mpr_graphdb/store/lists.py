@@ -80,9 +80,14 @@ def fill_properties(fill: Fill | None) -> dict[str, Any]:
     return {"fill_keys": keys, "fill_scores": scores}
 
 
+def key_types(keys: NDArray[Any]) -> set[str]:
+    """Neo4j stores a list only if its values are of one of these."""
+    return {type(key).__name__ + (f" of SRID {key.srid}" if hasattr(key, "srid") else "") for key in keys.tolist()}
+
+
 def check_keys(label: str, keys: NDArray[Any]) -> None:
     """Refuse keys that cannot stand in one list."""
-    kinds = {type(key).__name__ + (f" of SRID {key.srid}" if hasattr(key, "srid") else "") for key in keys.tolist()}
+    kinds = key_types(keys)
     # The driver reads the offset Z as the zone UTC, so such a key would not find its node again.
     if len(kinds) > 1 or neo4j.time.DateTime.__name__ in kinds:
         raise InputError(

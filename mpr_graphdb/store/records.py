@@ -93,9 +93,9 @@ def run_records(db: Database, name: str) -> list[dict[str, Any]]:
     """Newest first, with the JSON fields decoded."""
     records = []
     for (node,) in db.read(statement("store/runs"), job=name):
-        details = json.loads(node.pop("details", "{}"))
+        details = json.loads(node.pop("details") or "{}")
         decoded = {"definition": json.loads(node["definition"]), **details}
-        records.append({key: native(value) for key, value in node.items()} | decoded)
+        records.append({key: native(value) for key, value in node.items() if value is not None} | decoded)
     return records
 
 

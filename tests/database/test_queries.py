@@ -71,10 +71,11 @@ def test_top_reads_the_index_in_order(graph, mpr):
 
 def test_the_files_run_as_pasted(graph, mpr):
     graph.random().run("MATCH (n:P) SET n:SyntheticUser")
-    refresh(graph.driver, replace(JOB, name="synthetic", label="SyntheticUser"))
+    for alpha in (0.1, 0.85):
+        refresh(graph.driver, replace(JOB, name="synthetic", label="SyntheticUser", alpha=alpha))
     graph.run("CREATE (:Customer {id: 7, next_keys: [1], next_scores: [0.5]}), (:Product {id: 1})")
     files = list((FOLDER / "queries").glob("*.cypher"))
-    assert len(files) == 8
+    assert len(files) == 9
     for file in files:
         assert graph.run(file.read_text(), k=3, key=7, keys=[7], bins=4), file
         if file.stem not in ("recommended", "basket"):
@@ -84,7 +85,7 @@ def test_the_files_run_as_pasted(graph, mpr):
         assert not [note for note in notes if note.raw_classification == "DEPRECATION"], file
 
 
-@pytest.mark.parametrize(("old", "new"), [("DESC, key", "DESC,  key"), ("AS score", "AS score, n.`id` AS other")])
+@pytest.mark.parametrize(("old", "new"), [("DESC, key", "DESC,  key"), ("LIMIT", "WHERE n.`id` LIMIT")])
 def test_a_file_that_no_longer_fits_its_parts_is_an_error(monkeypatch, old, new):
     edited = text.source("queries/top").replace(old, new)
     monkeypatch.setattr(text, "source", lambda _: edited)

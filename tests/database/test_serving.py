@@ -84,6 +84,9 @@ def test_where_and_the_fill_hold_at_the_moment_of_reading(shop, mpr, caplog):
     shop.run("MATCH (n:P {id: 'old'}) SET n.stock = 0")
     pasted = shop.run(mpr("cypher", "recommended").out, key="idle", job_least=0)
     assert [row[1] for row in pasted] == offered(shop, "idle") == ["far", "z", "unsold"]
+    exported = [row.split(",")[:4] for row in mpr("top", "-k", 2, "--format", "csv").out.splitlines()]
+    assert exported[:2] == [["for", "place", "label", "id"], ["a", "1", "P", "z"]]
+    assert exported[-2:] == [["", "1", "P", "x"], ["", "2", "P", "far"]] and "newcomer" in mpr("top", "--node", "?").err
     analysis.explain(shop.driver, job, "y", to="a")
     assert "does not pass recommend.where" in caplog.text
     previewed = json.loads(mpr("rank", "-k", 1, "--format", "json").out)

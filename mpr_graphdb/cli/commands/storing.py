@@ -6,6 +6,12 @@ from ...db.statements import FOLDER
 from ..options import CONFIG, DATABASE, FILE, FORMAT, JOB, JOB_NAME, VARIANT, Command, k, option
 
 _YES = option("--yes", "Do not ask.", is_flag=True)
+_OF_TOP = (
+    option("--where", "Only the nodes that pass this Cypher predicate on n."),
+    option("--by", "The leaders for each value of this property.", metavar="PROPERTY"),
+    option("--exclude-seeds", "Leave out the job's seeds.", is_flag=True),
+)
+_SINCE = option("--since", "For movers: compare with the newest run that is this old, such as 7d.")
 
 COMMANDS = (
     Command(
@@ -20,14 +26,17 @@ COMMANDS = (
     Command(
         "top",
         "stored",
-        "Print the highest stored scores. It needs no job file.",
+        "Print the highest stored scores, or with --format csv every stored list. It needs no job file.",
         JOB_NAME,
         CONFIG,
         VARIANT,
         k(10, "Rows to print."),
+        *_OF_TOP,
+        option("--movers", "Instead: who rose, fell, came and went since an earlier run.", is_flag=True),
+        _SINCE,
         option("--node", "Instead: one node's score and rank in each variant, or its list.", metavar="KEY"),
         option("--neighbours", "Instead: the top among one node's neighbours.", metavar="KEY"),
-        option("--risers", "Instead: who gains most against neutral.", is_flag=True),
+        option("--risers", "Instead: who scores more in this variant than in neutral.", is_flag=True),
         option("--distribution", "Instead: how many nodes have each size of score.", is_flag=True),
         FORMAT,
         DATABASE,
@@ -42,6 +51,8 @@ COMMANDS = (
         JOB_NAME,
         CONFIG,
         VARIANT,
+        *_OF_TOP,
+        _SINCE,
         DATABASE,
     ),
     Command(
