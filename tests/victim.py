@@ -4,6 +4,7 @@ A point is `extract`, `rank`, `drop` (of an index) or `index`; or a statement an
 `after:` in front for the moment after it commits. Batches are small, and the lease is short.
 """
 
+import builtins
 import itertools
 import os
 import signal
@@ -12,7 +13,9 @@ import sys
 from mpr_graphdb import cli
 from mpr_graphdb.db.database import Database
 from mpr_graphdb.run import reading, refresh
-from mpr_graphdb.store import lease, publish
+from mpr_graphdb.store import lease
+
+from .limits import write_within
 
 
 def strike():
@@ -42,8 +45,7 @@ def around_write(point):
 
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.default_int_handler)  # Background jobs inherit it ignored.
-    publish.ATOMIC_NODES = publish.BATCH_NODES = 10
-    lease.LEASE_SECONDS, lease.RENEW_SECONDS = 2, 0.3
+    write_within(builtins, atomic_nodes=10, batch_nodes=10, lease_seconds=2, renew_seconds=0.3)
     stages = {
         "extract": (reading, "plan_layer"),
         "rank": (reading.Graph, "scores"),

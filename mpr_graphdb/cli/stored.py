@@ -17,8 +17,8 @@ from ..job.parameters import names_in
 from ..queries import moves
 from ..queries.lists import lists_of
 from ..queries.scores import BINS
-from ..queries.stored import Stored, stored
-from ..queries.text import Narrowing
+from ..queries.stored import StoredJob, stored
+from ..queries.text import TopOptions
 from ..store.records import job_states
 from .choices import DEFAULT_CONFIG, Target
 from .output import command, show, show_csv
@@ -47,9 +47,9 @@ def top(
     target: Target,
     **narrowed: Any,
 ) -> None:
-    narrowing, movers = Narrowing(**narrowed), movers or since is not None
+    options, movers = TopOptions(**narrowed), movers or since is not None
     views = (node is not None) + (neighbours is not None) + risers + distribution + movers
-    if views + (narrowing != Narrowing()) > 1:
+    if views + (options != TopOptions()) > 1:
         raise InputError(
             "--movers, --node, --neighbours, --risers and --distribution are different views, and --where, --by and "
             "--exclude-seeds go with none of them. Give one."
@@ -68,17 +68,17 @@ def top(
     elif risers:
         rows = scores.risers(k)
         _show_any(rows, form, _RISERS.format("No node has" if rows.empty else "These nodes have", scores.variant))
-    elif scores.state.to and form == "csv" and narrowing == Narrowing():
+    elif scores.state.to and form == "csv" and options == TopOptions():
         show_csv(lists_of(scores).everything(length))
     else:
-        show(scores.top(k, replace(narrowing, mark_seeds=not narrowing.exclude_seeds)), form)
+        show(scores.top(k, replace(options, mark_seeds=not options.exclude_seeds)), form)
     for notice in scores.state.notices:
         log.warning("%s", notice)
     if form == "table" and (node is not None if scores.state.to else not views):
         _name_next(scores, config)
 
 
-def _list_of(scores: Stored, node: str, k: int | None) -> pd.DataFrame:
+def _list_of(scores: StoredJob, node: str, k: int | None) -> pd.DataFrame:
     lists = lists_of(scores)
     try:
         key = scores.existing(node, lists.listing.to)[1]
@@ -103,7 +103,7 @@ def _when(movers: pd.DataFrame) -> str:
     return f"{movers.attrs['then']:%Y-%m-%d %H:%M} UTC"
 
 
-def _name_next(scores: Stored, config: Path | None) -> None:
+def _name_next(scores: StoredJob, config: Path | None) -> None:
     name = scores.state.name
     query = command("cypher", "recommended" if scores.state.to else "top", name, config=config)
     condition = "" if scores.job and scores.job.schedule else ', once the job has a schedule such as "0 3 * * *"'
@@ -120,8 +120,8 @@ def cypher(
     target: Target,
     **narrowed: Any,
 ) -> None:
-    narrowing = Narrowing(**narrowed)
-    if (query != "top" and narrowing != Narrowing()) or (query != "movers" and since):
+    options = TopOptions(**narrowed)
+    if (query != "top" and options != TopOptions()) or (query != "movers" and since):
         raise InputError("--where, --by and --exclude-seeds go with the query top, and --since with movers.")
     scores = _scores(job, config, variant, target)
     if query in ("recommended", "basket"):
@@ -129,13 +129,13 @@ def cypher(
     elif query == "movers":
         text = moves.text(scores, since)
     else:
-        text = scores.top_text(narrowing) if query == "top" else scores.text(query)
+        text = scores.top_text(options) if query == "top" else scores.text(query)
     click.echo(text, nl=False)
     if needed := {name: scores.given[name] for name in names_in(text) if name in scores.given}:
         log.info("It also takes the job's parameters, which at the last refresh were %s.", needed)
 
 
-def _scores(name: str | None, config: Path | None, variant: str | None, target: Target) -> Stored:
+def _scores(name: str | None, config: Path | None, variant: str | None, target: Target) -> StoredJob:
     """The job file says which job is meant, and what to show of its nodes."""
     job = _in_file(name, config, target)
     scores = stored(target.driver, job.name if job else name, variant, target.name)

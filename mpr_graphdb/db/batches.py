@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from .. import machine
 from .database import can_shrink
-from .failures import Crowded, TooLarge
+from .failures import MemoryPoolFull, TooLarge
 
 T = TypeVar("T")
 
@@ -50,7 +50,7 @@ def in_batches(work: Callable[[slice], T], span: range, planned: int, threads: i
                     if batch.stop - first == 1:
                         raise
                     size, streak = min(size, (batch.stop - first + 1) // 2), 0
-                    in_turn = in_turn or isinstance(error, Crowded)
+                    in_turn = in_turn or isinstance(error, MemoryPoolFull)
                 else:
                     first, streak = batch.stop, streak + 1
                     if streak >= _GROW_AFTER:

@@ -20,19 +20,16 @@ from neo4j.exceptions import DriverError, Neo4jError, ServiceUnavailable
 
 from .. import machine
 from ..errors import InputError, MprError
-from .failures import Unsettled, blocked, crowded, passing, translated
+from .failures import Unsettled, blocked, is_transient, pool_is_full, translated
 from .statements import Cypher
-from .transactions import Sent
+from .transactions import TrackedStatement
 from .waiting import waited_for
 from .zones import sendable
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
 
-RETRY_SECONDS = 60.0
-# For a server that has never answered this driver, which is most likely misnamed or down, and for tidying up.
-BRIEF_SECONDS = 2.0
-CROWDED_SECONDS = 600.0
+FULL_POOL_SECONDS = 600.0
 READINGS = 5
 
 # Set while the caller can send a smaller statement, which is better than waiting for memory.
@@ -47,6 +44,8 @@ class Database:
     """One database, on a driver that the caller owns. Safe to share among threads.
 
     Once `stop` is set, statements raise `KeyboardInterrupt`, as Ctrl-C does in the main thread, even while they wait.
+    A statement that may yet succeed is sent again for `retry_seconds`. That is only `brief_seconds` while tidying up,
+    and for a server that has never answered this driver, which is most likely misnamed or down.
     """
 
     def __init__(
@@ -56,6 +55,8 @@ class Database:
         *,
         threads: int | None = None,
         stop: Event | None = None,
+        retry_seconds: float = 60,
+        brief_seconds: float = 2,
         **metadata: str,
     ) -> None:
         if isinstance(driver, neo4j.AsyncDriver):
@@ -70,10 +71,11 @@ class Database:
         # How many statements run at once. The server is someone's production, so never more than two.
         self.sessions = min(2, machine.thread_count(threads))
         self._stop, self._retry_until = stop, math.inf
+        self._retry_seconds, self._brief_seconds = retry_seconds, brief_seconds
 
     def wind_down(self) -> None:
         """After a failure: what is left to do is not interrupted, and all of it is not retried for long."""
-        self._stop, self._retry_until = None, min(self._retry_until, time.monotonic() + BRIEF_SECONDS)
+        self._stop, self._retry_until = None, min(self._retry_until, time.monotonic() + self._brief_seconds)
 
     def check_stop(self) -> None:
         if (self._stop and self._stop.is_set()) or machine.given_up():
@@ -115,7 +117,7 @@ class Database:
         A commit whose answer was lost is sent again: every statement given here must be idempotent.
         """
 
-        def attempt(sent: Sent) -> list[neo4j.Record]:
+        def attempt(sent: TrackedStatement) -> list[neo4j.Record]:
             with self._session(neo4j.WRITE_ACCESS) as session:
                 return list(session.run(neo4j.Query(query, sent.metadata, timeout), sendable(parameters)))
 
@@ -124,7 +126,7 @@ class Database:
     def write_checked(self, query: Cypher, check: Cypher, timeout: float, /, **parameters: Any) -> None:
         """Commit `query` unless `check` fails after it: for a change of the schema, which can hold no condition."""
 
-        def attempt(sent: Sent) -> None:
+        def attempt(sent: TrackedStatement) -> None:
             with (
                 self._session(neo4j.WRITE_ACCESS) as session,
                 session.begin_transaction(sent.metadata, timeout) as transaction,
@@ -133,13 +135,13 @@ class Database:
                 transaction.run(check, sendable(parameters)).consume()
 
         # It waits for other clients' transactions on the label to end, for which tidying up has no time.
-        wait_until = math.inf if self._retry_until == math.inf else time.monotonic() + BRIEF_SECONDS
+        wait_until = math.inf if self._retry_until == math.inf else time.monotonic() + self._brief_seconds
         self._retrying(attempt, neo4j.WRITE_ACCESS, timeout, wait_until)
 
     def _reading(self, query: str, consume: Callable[[neo4j.Result], T], parameters: Any, **options: Any) -> T:
         """In a read transaction, where the server itself refuses any write."""
 
-        def attempt(sent: Sent) -> T:
+        def attempt(sent: TrackedStatement) -> T:
             with (
                 self._session(neo4j.READ_ACCESS, **options) as session,
                 session.begin_transaction(sent.metadata) as transaction,
@@ -159,7 +161,11 @@ class Database:
         )
 
     def _retrying(
-        self, attempt: Callable[[Sent], T], mode: str, timeout: float | None = None, wait_until: float = math.inf
+        self,
+        attempt: Callable[[TrackedStatement], T],
+        mode: str,
+        timeout: float | None = None,
+        wait_until: float = math.inf,
     ) -> T:
         def tick() -> None:
             self.check_stop()
@@ -169,7 +175,7 @@ class Database:
 
         failing_since, pause, readings = None, 0.05, 1
         while True:
-            sent = Sent(partial(self._session, mode), self.metadata, timeout)
+            sent = TrackedStatement(partial(self._session, mode), self.metadata, timeout)
             try:
                 result = waited_for(partial(attempt, sent), tick, sent.cancel)
             except Unsettled:
@@ -192,10 +198,10 @@ class Database:
             self.check_stop()
             time.sleep(min(left, 0.1))
 
-    def _patience(self, error: Neo4jError | DriverError, sent: Sent) -> float:
+    def _patience(self, error: Neo4jError | DriverError, sent: TrackedStatement) -> float:
         """For how many seconds a statement that fails in this way is sent again."""
-        if crowded(error):
-            return 0 if can_shrink.get() else CROWDED_SECONDS
+        if pool_is_full(error):
+            return 0 if can_shrink.get() else FULL_POOL_SECONDS
         if isinstance(error, ServiceUnavailable) and self.driver not in _answered:
-            return BRIEF_SECONDS
-        return RETRY_SECONDS if passing(error) or blocked(error, sent.blocker) else 0
+            return self._brief_seconds
+        return self._retry_seconds if is_transient(error) or blocked(error, sent.blocker) else 0

@@ -35,7 +35,7 @@ class TooLarge(MprError):
     """The server lacked the memory or time for a statement; a smaller one may do."""
 
 
-class Crowded(TooLarge):
+class MemoryPoolFull(TooLarge):
     """The memory that all transactions share was full, which may pass."""
 
 
@@ -51,7 +51,7 @@ class Refused(MprError):
         self.code = code
 
 
-def crowded(error: Neo4jError | DriverError) -> bool:
+def pool_is_full(error: Neo4jError | DriverError) -> bool:
     """One code serves for the limit on a single transaction too, so only the setting's name tells them apart."""
     return isinstance(error, Neo4jError) and "memory.transaction.total.max" in (error.message or "")
 
@@ -62,7 +62,7 @@ def blocked(error: Neo4jError | DriverError, blocker: str | None) -> bool:
     return code.endswith(".LockAcquisitionTimeout") or (blocker is not None and _out_of_time(code))
 
 
-def passing(error: Neo4jError | DriverError) -> bool:
+def is_transient(error: Neo4jError | DriverError) -> bool:
     """Whether the same statement may succeed later."""
     if not isinstance(error, Neo4jError):
         return error.is_retryable() or isinstance(error, neo4j.exceptions.IncompleteCommit)
@@ -88,8 +88,8 @@ def translated(
             f"This Neo4j has no id() function ({message}), by which nodes are read and written. "
             "Make CYPHER 5 or CYPHER 25 the database's default language, or upgrade mpr-graphdb."
         )
-    if crowded(error):
-        return Crowded(
+    if pool_is_full(error):
+        return MemoryPoolFull(
             f"Neo4j's memory for transactions stayed full: {message}. Run when it is quieter, or raise that."
         )
     if _too_large(error):

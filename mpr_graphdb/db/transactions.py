@@ -12,7 +12,7 @@ from typing import Any
 import neo4j
 
 from .statements import statement
-from .waiting import begun
+from .waiting import in_background
 
 log = logging.getLogger(__name__)
 
@@ -21,7 +21,7 @@ LOOK_SECONDS = 5.0
 _TRIES_AT_A_MEMBER = 5
 
 
-class Sent:
+class TrackedStatement:
     """One attempt at a statement. `blocker` says who held a lock that it waited for, when last looked at."""
 
     def __init__(self, session: Callable[[], neo4j.Session], metadata: dict[str, str], timeout: float | None) -> None:
@@ -33,7 +33,7 @@ class Sent:
         """Once its time is up the server no longer knows what it waited for, so that is asked beforehand."""
         if self.timeout and time.monotonic() - self._looked > min(LOOK_SECONDS, self.timeout / 4):
             self._looked = time.monotonic()
-            begun(self._look)
+            in_background(self._look)
 
     def cancel(self) -> None:
         """A member of a cluster knows only its own transactions, and the driver lets us choose no member.

@@ -19,13 +19,13 @@ _PARTING_SECONDS = 0.3
 def waited_for(call: Callable[[], T], tick: Callable[[], None], cancel: Callable[[], object] | None = None) -> T:
     """`tick` runs now and then, and ends the wait by raising. A call that is left behind is told to `cancel`."""
     tick()
-    outcome = begun(call)
+    outcome = in_background(call)
     try:
         while not wait([outcome], _TICK_SECONDS).done:
             tick()
     except BaseException:
         if not wait([outcome], _PARTING_SECONDS).done and cancel:
-            wait([begun(cancel)], _PARTING_SECONDS)
+            wait([in_background(cancel)], _PARTING_SECONDS)
         raise
     try:
         return outcome.result()
@@ -33,7 +33,7 @@ def waited_for(call: Callable[[], T], tick: Callable[[], None], cancel: Callable
         del outcome  # An error's traceback holds this frame, and the cycle would keep a failed batch's buffers.
 
 
-def begun(call: Callable[[], T]) -> Future[T]:
+def in_background(call: Callable[[], T]) -> Future[T]:
     """Not in a pool, whose threads Python waits for when it exits."""
     outcome: Future[T] = Future()
 

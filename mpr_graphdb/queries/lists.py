@@ -15,7 +15,7 @@ from ..job import checks
 from ..job.identity import heading
 from ..job.model import Job
 from ..job.recommend import Listing, list_properties
-from .stored import Stored, unknown_key
+from .stored import StoredJob, unknown_key
 from .text import list_query, naming
 
 _BATCH_ITEMS = 50_000
@@ -23,7 +23,7 @@ _BATCH_ITEMS = 50_000
 
 @dataclass(frozen=True)
 class StoredLists:
-    stored: Stored
+    stored: StoredJob
     job: Job
     listing: Listing
 
@@ -83,7 +83,7 @@ def _present(items: dict[Any, Any], keys: list[Any], scores: list[float]) -> lis
     return [(items[key], score) for key, score in zip(keys, scores, strict=False) if key in items]
 
 
-def lists_of(stored: Stored) -> StoredLists:
+def lists_of(stored: StoredJob) -> StoredLists:
     name = stored.state.name
     if not stored.state.to:
         raise InputError(f"Job {name!r} stores scores, not lists. Use `mpr top`, or give the job recommend.")

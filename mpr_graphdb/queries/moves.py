@@ -8,18 +8,17 @@ from ..db.statements import Cypher, statement
 from ..errors import InputError
 from ..job import checks, times
 from ..store.records import native
-from ..store.runs import HISTORY
-from .stored import Stored
+from .stored import StoredJob
 from .text import movers_query
 
 
-def text(stored: Stored, since: str | timedelta | None) -> Cypher:
+def text(stored: StoredJob, since: str | timedelta | None) -> Cypher:
     stored.require_scores()
     age = None if since is None else times.duration("since", since)
     return movers_query(stored.state.name, stored.variant, stored.identity, stored.shown, age)
 
 
-def compared_with(stored: Stored, since: str | timedelta | None) -> datetime:
+def compared_with(stored: StoredJob, since: str | timedelta | None) -> datetime:
     """When the earlier run began. The statement finds it in the same way, but cannot say why there is none."""
     stored.require_scores()
     name = stored.state.name
@@ -35,7 +34,7 @@ def compared_with(stored: Stored, since: str | timedelta | None) -> datetime:
     else:
         earlier = [started for started, age, _ in runs[1:] if age >= times.duration("since", since).total_seconds()]
         problem = (
-            f"has no earlier run as old as {since}. The last {HISTORY} are kept, and the oldest is of "
+            f"has no earlier run as old as {since}. Of the {len(runs)} on record, the oldest is of "
             f"{native(runs[-1][0]):%Y-%m-%d %H:%M} UTC. Give a shorter time"
         )
     if not earlier:
@@ -44,7 +43,7 @@ def compared_with(stored: Stored, since: str | timedelta | None) -> datetime:
     return started
 
 
-def movers_of(stored: Stored, k: int, since: str | timedelta | None) -> pd.DataFrame:
+def movers_of(stored: StoredJob, k: int, since: str | timedelta | None) -> pd.DataFrame:
     then = compared_with(stored, since)
     rows = stored.db.read(text(stored, since), k=checks.whole("k", k))
     frame = stored.table(rows, ["rank_now", "rank_then", "movement"]).astype(

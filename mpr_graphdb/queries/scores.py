@@ -9,7 +9,7 @@ import pandas as pd
 from .lists import lists_of
 from .moves import movers_of
 from .stored import stored
-from .text import Narrowing
+from .text import TopOptions
 
 BINS = 4
 
@@ -31,7 +31,7 @@ def top(
     `where` is a Cypher predicate on `n`. With `by`, each value of that property has its own k, and comes first in
     their rows. The job's seeds can be left out, or marked in a column `seed`.
     """
-    return stored(driver, job, variant, database).top(k, Narrowing(where, by, exclude_seeds, mark_seeds))
+    return stored(driver, job, variant, database).top(k, TopOptions(where, by, exclude_seeds, mark_seeds))
 
 
 def movers(

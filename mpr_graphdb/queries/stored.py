@@ -21,7 +21,7 @@ from ..job.parts import Selection
 from ..job.variants import shown_variant
 from ..kernel.model.measure import SHIFTED
 from ..store.records import JobState, definition_of, stored_job
-from .text import Narrowing, score_parts, top_query, user_query
+from .text import TopOptions, score_parts, top_query, user_query
 
 log = logging.getLogger(__name__)
 
@@ -31,7 +31,7 @@ _UNKNOWN_NAME = ("01N50", "01N51", "01N52")
 
 
 @dataclass(frozen=True)
-class Stored:
+class StoredJob:
     db: Database
     state: JobState
     identity: Identity
@@ -59,25 +59,25 @@ class Stored:
         scores = self._property(variant), self._property("neutral")
         return user_query(file, self.identity, scores, self.shown, self.job.layers if self.job else (), only)
 
-    def top_text(self, narrowing: Narrowing) -> Cypher:
+    def top_text(self, options: TopOptions) -> Cypher:
         self.require_scores()
-        checks.where_set(narrowing, checks.text, "where", "by")
-        if narrowing.exclude_seeds and not self.seeds:
+        checks.where_set(options, checks.text, "where", "by")
+        if options.exclude_seeds and not self.seeds:
             raise InputError(f"Job {self.state.name!r} has no seeds to leave out. Ask for its top without that.")
-        return top_query(self.identity, self._property(), self.shown, narrowing, self.seeds)
+        return top_query(self.identity, self._property(), self.shown, options, self.seeds)
 
-    def top(self, k: int, narrowing: Narrowing) -> pd.DataFrame:
-        view = replace(self, shown=tuple(name for name in self.shown if name != narrowing.by))
-        query, columns = view.top_text(narrowing), [self.variant]
-        columns += [heading("seed", columns)] * bool(narrowing.mark_seeds and self.seeds)
-        with owners_cypher("where", narrowing.where):
-            if narrowing.by:
-                self._check_groups(narrowing)
-                columns.append(heading(narrowing.by, [*self.identity.columns, *columns]))
+    def top(self, k: int, options: TopOptions) -> pd.DataFrame:
+        view = replace(self, shown=tuple(name for name in self.shown if name != options.by))
+        query, columns = view.top_text(options), [self.variant]
+        columns += [heading("seed", columns)] * bool(options.mark_seeds and self.seeds)
+        with owners_cypher("where", options.where):
+            if options.by:
+                self._check_groups(options)
+                columns.append(heading(options.by, [*self.identity.columns, *columns]))
             leaders = view._leaders(query, columns, k, **self.given)
         if leaders.empty:
-            self._check_names(narrowing)
-        if narrowing.by:
+            self._check_names(options)
+        if options.by:
             leaders.insert(0, columns[-1], leaders.pop(columns[-1]))
         # What the walk from the seeds never reached is no answer to it.
         unreached = self.job and self.job.seeds and self.job.scale not in SHIFTED
@@ -145,23 +145,23 @@ class Stored:
     def _leaders(self, query: Cypher, columns: list[str], k: int, **parameters: Any) -> pd.DataFrame:
         return self.table(self.db.read(query, k=checks.whole("k", k), **parameters), columns)
 
-    def _check_groups(self, narrowing: Narrowing) -> None:
-        parts = score_parts(self.identity, self._property(), (), narrowing, self.seeds)
+    def _check_groups(self, options: TopOptions) -> None:
+        parts = score_parts(self.identity, self._property(), (), options, self.seeds)
         if self.db.value(statement("clauses/count_values", **parts), most=MOST_GROUPS + 1, **self.given) > MOST_GROUPS:
             raise InputError(
-                f"by: {narrowing.by!r} has more than {MOST_GROUPS:,} values, each of which would get its own leaders. "
+                f"by: {options.by!r} has more than {MOST_GROUPS:,} values, each of which would get its own leaders. "
                 "Choose a property with fewer, or narrow the nodes with where."
             )
 
-    def _check_names(self, narrowing: Narrowing) -> None:
+    def _check_names(self, options: TopOptions) -> None:
         """A misspelt name gives no rows, and no error."""
-        if not (narrowing.by or narrowing.where):
+        if not (options.by or options.where):
             return
         pattern = Cypher(f"(x:{any_label(self.identity.labels)})")
         known = self.db.value(statement("extract/property_names", pattern=pattern))
-        if narrowing.by and narrowing.by not in known:
-            raise InputError(f"by: no {self.identity.title} node has {narrowing.by!r}. {suggest(narrowing.by, known)}")
-        query = Cypher(selected(self.identity.labels, trusted(narrowing.where)) + " RETURN count(*)")
+        if options.by and options.by not in known:
+            raise InputError(f"by: no {self.identity.title} node has {options.by!r}. {suggest(options.by, known)}")
+        query = Cypher(selected(self.identity.labels, trusted(options.where)) + " RETURN count(*)")
         for status in self.db.explain(query, **self.given)[1].gql_status_objects:
             if status.gql_status in _UNKNOWN_NAME:
                 raise InputError(f"where: {status.status_description.removeprefix('warn: ')}")
@@ -171,7 +171,7 @@ def unknown_key(identity: Identity, key: object) -> InputError:
     return InputError(f"No {identity.title} node has {identity.key_column} = {key!r}. Check the key.")
 
 
-def stored(driver: neo4j.Driver, job: str | None, variant: str | None, database: str | None) -> Stored:
+def stored(driver: neo4j.Driver, job: str | None, variant: str | None, database: str | None) -> StoredJob:
     db = Database(driver, database)
     state = stored_job(db, job)
     if not (state.variants and state.identity):
@@ -180,4 +180,4 @@ def stored(driver: neo4j.Driver, job: str | None, variant: str | None, database:
         log.warning("The scores of %r are incomplete: a refresh is writing them, or died doing so.", state.name)
     defined = definition_of(state)
     variant = shown_variant(variant, state.variants, seeded=bool(defined and defined.seeds))
-    return Stored(db, state, state.identity, variant, defined.selection.shown if defined else (), defined)
+    return StoredJob(db, state, state.identity, variant, defined.selection.shown if defined else (), defined)

@@ -61,7 +61,7 @@ _PARTS = {
 
 
 @dataclass(frozen=True)
-class Narrowing:
+class TopOptions:
     """Which nodes a top is taken of, the property for each of whose values it is taken, and whether it marks seeds."""
 
     where: str | None = None
@@ -92,27 +92,27 @@ def user_query(
     )
 
 
-def top_query(identity: Identity, score: str, shown: Sequence[str], narrowing: Narrowing, seeds: Seeds) -> Cypher:
-    parts = score_parts(identity, score, shown, narrowing, seeds)
-    return fill(source("clauses/top_by") if narrowing.by else template("top"), **parts)
+def top_query(identity: Identity, score: str, shown: Sequence[str], options: TopOptions, seeds: Seeds) -> Cypher:
+    parts = score_parts(identity, score, shown, options, seeds)
+    return fill(source("clauses/top_by") if options.by else template("top"), **parts)
 
 
 def score_parts(
-    identity: Identity, score: str, shown: Sequence[str], narrowing: Narrowing | None = None, seeds: Seeds = None
+    identity: Identity, score: str, shown: Sequence[str], options: TopOptions | None = None, seeds: Seeds = None
 ) -> dict[str, str]:
-    narrowing = narrowing or Narrowing()
-    tests = [trusted(narrowing.where)] * bool(narrowing.where)
-    tests += [Cypher(f"NOT {_is_seed(identity, seeds)}")] * narrowing.exclude_seeds
-    marked = bool(narrowing.mark_seeds and seeds)
+    options = options or TopOptions()
+    tests = [trusted(options.where)] * bool(options.where)
+    tests += [Cypher(f"NOT {_is_seed(identity, seeds)}")] * options.exclude_seeds
+    marked = bool(options.mark_seeds and seeds)
     return {
         "label": any_label(identity.labels),
         "score": score,
         "key": key_of("n", identity),
-        "naming_n": naming("n", identity, shown, ["value"] * bool(narrowing.by) + ["seed"] * marked),
+        "naming_n": naming("n", identity, shown, ["value"] * bool(options.by) + ["seed"] * marked),
         "ties": Cypher("DESC, key, label" if identity.several else "DESC, key"),
         "narrowed": Cypher(" AND ".join([_EXAMPLES["narrowed"], *tests])),
         "mark": Cypher(_EXAMPLES["mark"] + f", {_is_seed(identity, seeds)} AS seed" * marked),
-        "by": narrowing.by or "",
+        "by": options.by or "",
     }
 
 

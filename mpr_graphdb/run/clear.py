@@ -8,7 +8,7 @@ from ..extract.nodes import read_ids
 from ..store import strays
 from ..store.changes import removals
 from ..store.indexes import drop_indexes
-from ..store.lease import held
+from ..store.lease import leased
 from ..store.publish import write_batches
 from ..store.records import stored_job
 
@@ -16,7 +16,7 @@ from ..store.records import stored_job
 def clear(driver: neo4j.Driver, name: str, *, database: str | None = None) -> int:
     """Remove a job's properties, indexes and records, and nothing else. Returns how many nodes lost scores."""
     db = Database(driver, database)
-    with held(db, stored_job(db, name).name) as (lease, state):
+    with leased(db, stored_job(db, name).name) as (lease, state):
         if not (state.identity and state.properties):
             return 0
         lease.update(db, complete=False)
@@ -33,5 +33,5 @@ def sweep(driver: neo4j.Driver, name: str, *, database: str | None = None) -> in
     It scans the whole database, and takes any float under one of the job's property names for a score.
     """
     db = Database(driver, database)
-    with held(db, stored_job(db, name).name) as (lease, state):
+    with leased(db, stored_job(db, name).name) as (lease, state):
         return strays.remove(db, lease, state)

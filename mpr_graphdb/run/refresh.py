@@ -17,7 +17,7 @@ from ..job.model import Job
 from ..job.parts import Storage
 from ..store import changes
 from ..store.indexes import build_indexes, drop_indexes, without_indexes
-from ..store.lease import Lease, held
+from ..store.lease import Lease, leased
 from ..store.lists import fill_properties
 from ..store.ownership import owned_properties
 from ..store.publish import publish
@@ -90,7 +90,7 @@ def refresh(
 def refresh_in(db: Database, job: Job, *, overwrite: bool = False) -> RefreshResult:
     storage, definition, clock = job.storage, job.to_json(), Clock()
     advice.on_key(storage)
-    with held(db, job.name) as (lease, state), recorded(db, lease, definition):
+    with leased(db, job.name) as (lease, state), recorded(db, lease, definition):
         owned = owned_properties(db, storage, state, job.selection.inputs, overwrite)
         run = _Run(db, lease, storage, definition, state, owned)
         with engine_for(db, job) as engine:

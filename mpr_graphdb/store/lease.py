@@ -16,14 +16,10 @@ from ..db.database import Database
 from ..db.failures import Refused
 from ..db.statements import statement
 from ..errors import JobBusyError, MprError
+from .limits import WRITE_LIMITS, WriteLimits
 from .records import FORMAT, JobState, job_states, state_of
 
 log = logging.getLogger(__name__)
-
-LEASE_SECONDS = 45
-RENEW_SECONDS = 10
-# Shorter than the lease, so that no stuck statement holds locks after the lease has lapsed.
-_WRITE_SECONDS = 40
 
 
 @dataclass(frozen=True)
@@ -36,21 +32,23 @@ class Lease:
     job: str
     run: str
     first: bool = False
+    limits: WriteLimits = WRITE_LIMITS
 
     def write(
         self, db: Database, file: str, parts: dict[str, str] | None = None, /, **parameters: Any
     ) -> list[neo4j.Record]:
         """Commit a statement, unless the lease has passed to another run."""
         query = statement(file, fence=statement("store/fence"), **(parts or {}))
+        parameters |= {"job": self.job, "run": self.run, "lease": self.limits.lease_seconds * 1000}
         with self._unless_lost():
-            return db.write(query, _WRITE_SECONDS, job=self.job, run=self.run, lease=LEASE_SECONDS * 1000, **parameters)
+            return db.write(query, self.limits.statement_seconds, **parameters)
 
     def change_index(self, db: Database, file: str, **parts: str) -> None:
         """As `write`. It cannot lock the job's node, but its time is up before the lease that it renews first."""
         self.update(db)
         query, check = statement(file, **parts), statement("store/still_held")
         with self._unless_lost(), _unless_there():
-            db.write_checked(query, check, _WRITE_SECONDS, job=self.job, run=self.run)
+            db.write_checked(query, check, self.limits.statement_seconds, job=self.job, run=self.run)
 
     def update(self, db: Database, **values: Any) -> None:
         self.write(db, "store/update", values=values)
@@ -69,9 +67,9 @@ class Lease:
 
 
 @contextmanager
-def held(db: Database, job: str) -> Iterator[tuple[Lease, JobState]]:
+def leased(db: Database, job: str, limits: WriteLimits = WRITE_LIMITS) -> Iterator[tuple[Lease, JobState]]:
     """Hold the job while the block runs. A job that owns nothing afterwards leaves no trace."""
-    lease = Lease(job, str(uuid.uuid4()), first=job not in job_states(db))
+    lease = Lease(job, str(uuid.uuid4()), first=job not in job_states(db), limits=limits)
     db.metadata |= {"job": job, "run": lease.run}
     if lease.first:
         _constrain(db)
@@ -117,7 +115,7 @@ def _unless_there() -> Iterator[None]:
 
 
 def _renew(db: Database, lease: Lease, done: threading.Event) -> None:
-    while not done.wait(RENEW_SECONDS):
+    while not done.wait(lease.limits.renew_seconds):
         try:
             lease.update(db)
         except (JobBusyError, KeyboardInterrupt):

@@ -17,9 +17,6 @@ from ..tallies import Written
 from .changes import Changes
 from .lease import Lease
 
-ATOMIC_NODES = 20_000
-# Smaller batches gain nothing, and larger ones are slower. Nor does writing in the order of an index help.
-BATCH_NODES = 10_000
 _USUAL_K = 10
 
 
@@ -32,7 +29,7 @@ def publish(
     """
     if not len(changes):
         return Written()
-    if len(changes) <= _nodes(changes, ATOMIC_NODES):
+    if len(changes) <= _nodes(changes, lease.limits.atomic_nodes):
         try:
             return _write(db, lease, changes, described)
         except TooLarge:
@@ -48,7 +45,8 @@ def write_batches(db: Database, lease: Lease, changes: Changes) -> Written:
         return written
 
     with progress.task("Writing lists" if changes.lists else "Writing scores", len(changes)) as advance:
-        return sum(in_batches(write, range(len(changes)), _nodes(changes, BATCH_NODES), db.sessions), Written())
+        size = _nodes(changes, lease.limits.batch_nodes)
+        return sum(in_batches(write, range(len(changes)), size, db.sessions), Written())
 
 
 def _nodes(changes: Changes, usual: int) -> int:

@@ -11,7 +11,6 @@ from ..errors import MprError
 from .lease import Lease
 from .records import FORMAT
 
-HISTORY = 50
 VERSION = version("mpr-graphdb")
 
 
@@ -22,7 +21,7 @@ def recorded(db: Database, lease: Lease, definition: str) -> Iterator[None]:
     lease.write(db, "store/begin", values=values)
     try:
         if not lease.first:
-            lease.write(db, "store/tidy", history=HISTORY)
+            lease.write(db, "store/tidy", history=lease.limits.run_records)
         yield
     except BaseException as error:
         db.wind_down()

@@ -6,7 +6,6 @@ from ..db.fragments import any_label
 from ..db.statements import Cypher, fill, joined, statement
 from ..job.recommend import list_properties
 from .lease import Lease
-from .publish import BATCH_NODES
 from .records import JobState
 
 
@@ -28,7 +27,7 @@ def remove(db: Database, lease: Lease, state: JobState) -> int:
     def write(batch: slice) -> int:
         return int(lease.write(db, "store/remove_strays", parts, ids=ids[batch])[0][0])
 
-    return sum(in_batches(write, range(len(ids)), BATCH_NODES))
+    return sum(in_batches(write, range(len(ids)), lease.limits.batch_nodes))
 
 
 def _tests(state: JobState) -> dict[str, Cypher]:

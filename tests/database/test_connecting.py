@@ -7,16 +7,17 @@ import neo4j
 import pytest
 
 from mpr_graphdb import InputError, MprError, queries, rank, refresh
-from mpr_graphdb.db import database, failures
+from mpr_graphdb.db import failures
 from mpr_graphdb.db.connection import named
 from mpr_graphdb.db.database import Database
 from mpr_graphdb.db.statements import FOLDER
 
 from ..graphs import FLAGS, JOB, free_port
+from ..limits import retry_within
 
 
 def test_connection_problems_get_one_line(graph, mpr, monkeypatch, connection):
-    monkeypatch.setattr(database, "BRIEF_SECONDS", 0.1)
+    retry_within(monkeypatch, brief_seconds=0.1)
 
     def attempt(variable, value):
         with monkeypatch.context() as patch:

@@ -10,9 +10,9 @@ import pytest
 from mpr_graphdb import InputError, Layer, MprError, analysis, rank, refresh
 from mpr_graphdb.db.database import Database
 from mpr_graphdb.run import dask_engine
-from mpr_graphdb.store import publish
 
 from ..graphs import FLAGS, JOB, free_port, take_route, until
+from ..limits import write_within
 from ..oracle import distance
 
 pytestmark = pytest.mark.one_release
@@ -66,7 +66,7 @@ def test_every_kind_of_job_equals_the_local_engine(graph, cluster, connection, m
         rank(graph.driver, replace(job, layers=[Layer("A", weight="seed")]))
 
     take_route("id", monkeypatch)  # The coordinator chooses, and each worker keeps its own rows of what it finds.
-    monkeypatch.setattr(publish, "ATOMIC_NODES", 0)
+    write_within(monkeypatch, atomic_nodes=0)
     assert refresh(graph.driver, job).transactions == 3
     graph.assert_right()
     assert refresh(graph.driver, job).properties_written == 0
@@ -101,7 +101,7 @@ def test_a_killed_worker_gives_a_clean_failure(graph, cluster, connection, monke
 
     with monkeypatch.context() as patch, pytest.raises(MprError, match="worker or the scheduler was lost") as caught:
         patch.setattr(dask_engine.DaskEngine, "request", killing)
-        patch.setattr(publish, "ATOMIC_NODES", 0)
+        write_within(patch, atomic_nodes=0)
         refresh(graph.driver, job)
     assert graph.one("MATCH (j:_MprJob) RETURN j.complete") == (action != "write")
     assert action == "write" or (graph.stored() == old).all()

@@ -16,9 +16,11 @@ import pytest
 from mpr_graphdb import JobBusyError, Layer, queries, rank, refresh
 from mpr_graphdb.db.database import Database
 from mpr_graphdb.run import refresh as refreshing
-from mpr_graphdb.store import lease, publish
+from mpr_graphdb.store import lease
+from mpr_graphdb.store.limits import WriteLimits
 
 from ..graphs import FLAGS, JOB, ROUTES, take_route, until
+from ..limits import write_within
 
 INDEXED = replace(JOB, index=True)
 
@@ -164,8 +166,7 @@ def test_a_held_job_exits_3_is_renewed_and_leaves_other_jobs_free(graph, mpr, mo
     def expires():
         return graph.one("MATCH (j:_MprJob {name: 'j'}) RETURN j.expires")
 
-    monkeypatch.setattr(lease, "RENEW_SECONDS", 0.1)
-    with lease.held(Database(graph.random().driver), "j"):
+    with lease.leased(Database(graph.random().driver), "j", WriteLimits(renew_seconds=0.1)):
         first = expires()
         assert 0 < first - graph.one("RETURN timestamp()") <= 60_000
         until(lambda: expires() > first)
@@ -217,8 +218,7 @@ def test_a_score_never_lands_on_a_node_that_took_over_an_id(graph, monkeypatch):
 
 def test_nodes_and_links_may_come_and_go_during_runs(graph, monkeypatch):
     theirs, done = graph.random(200).users_data(), threading.Event()
-    monkeypatch.setattr(publish, "ATOMIC_NODES", 0)
-    monkeypatch.setattr(publish, "BATCH_NODES", 20)
+    write_within(monkeypatch, atomic_nodes=0, batch_nodes=20)
 
     def churn():
         turn = 1000

@@ -10,9 +10,9 @@ import pytest
 from mpr_graphdb import InputError, Job, Layer, clear, queries, refresh, sweep
 from mpr_graphdb.db.database import Database
 from mpr_graphdb.run.memory import expected_bytes
-from mpr_graphdb.store import publish
 
 from .. import oracle
+from ..limits import write_within
 
 USERS, ITEMS = 12, 15
 NEXT = Job(
@@ -88,8 +88,7 @@ def test_only_lists_that_changed_are_written(shop, monkeypatch):
     old = stored(shop)
     written = refresh(shop.driver, replace(NEXT, threshold=0.2)).nodes_written
     assert 0 < written == sum(old.get(key) != both for key, both in stored(shop).items()) < 9
-    monkeypatch.setattr(publish, "ATOMIC_NODES", 0)
-    monkeypatch.setattr(publish, "BATCH_NODES", 3)
+    write_within(monkeypatch, atomic_nodes=0, batch_nodes=3)
     assert refresh(shop.driver, NEXT).transactions > 1
     assert_right(shop)
 

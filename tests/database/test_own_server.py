@@ -14,12 +14,12 @@ import trustme
 from cryptography.hazmat.primitives import serialization
 
 from mpr_graphdb import load, multiplex_pagerank, queries, refresh
-from mpr_graphdb.db import database
 from mpr_graphdb.loading.synthetic import duplex
 from mpr_graphdb.server import local
 
 from ..conftest import RELEASE, local_server
 from ..graphs import FLAGS, JOB, Graph, until
+from ..limits import retry_within
 from ..oracle import distance
 from .test_faults import paused
 from .test_schedule import TABLE
@@ -78,7 +78,7 @@ def test_a_failure_of_tls_names_its_cause(home, graph, mpr, monkeypatch, scheme)
         return mpr("rank", *FLAGS)
 
     graph.random(8)
-    monkeypatch.setattr(database, "BRIEF_SECONDS", 0)
+    retry_within(monkeypatch, brief_seconds=0)
     port, ours = local.running(home).port, home / "ca.pem"
     attempt(f"+s://localhost:{port}").refused("not trusted", "NEO4J_CA_FILE", code=1)
     attempt(f"+s://127.0.0.1:{port}", ours).refused("another host name", code=1)
@@ -148,7 +148,7 @@ def test_batches_shrink_to_fit_a_small_memory_limit(graph):
 @pytest.mark.one_release
 def test_a_plain_connection_to_a_server_that_requires_tls_says_so(home, mpr, monkeypatch):
     """It comes last, since it leaves the server taking no plain connection."""
-    monkeypatch.setattr(database, "BRIEF_SECONDS", 0)
+    retry_within(monkeypatch, brief_seconds=0)
     local.stop(home)
     (home / "conf" / "extra.conf").write_text(SETTINGS.replace("OPTIONAL", "REQUIRED"))
     monkeypatch.setattr(local, "_await_ready", lambda *_: None)

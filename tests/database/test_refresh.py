@@ -12,9 +12,10 @@ import pytest
 from mpr_graphdb import ConvergenceError, InputError, MprError, Variant, clear, queries, rank, refresh
 from mpr_graphdb.kernel.model import equation
 from mpr_graphdb.run.clock import Clock
-from mpr_graphdb.store import publish, runs
+from mpr_graphdb.store import publish
 
 from ..graphs import FLAGS, JOB
+from ..limits import write_within
 
 INDEXED = replace(JOB, index=True)
 
@@ -124,8 +125,7 @@ def test_nothing_is_written_unless_every_variant_converges(graph, monkeypatch):
 
 
 def test_above_the_limit_scores_go_in_batches(graph, monkeypatch):
-    monkeypatch.setattr(publish, "ATOMIC_NODES", 39)
-    monkeypatch.setattr(publish, "BATCH_NODES", 10)
+    write_within(monkeypatch, atomic_nodes=39, batch_nodes=10)
     assert refresh(graph.random().driver, JOB).transactions == 4
     graph.assert_right()
 
@@ -192,7 +192,7 @@ def test_scores_on_nodes_that_lost_the_label_are_swept_when_asked(graph, mpr, mo
 
 
 def test_history_is_bounded(graph, monkeypatch):
-    monkeypatch.setattr(runs, "HISTORY", 3)
+    write_within(monkeypatch, run_records=3)
     graph.random()
     ids = [refresh(graph.driver, JOB).run for _ in range(5)]
     assert queries.runs(graph.driver)["id"].tolist() == ids[:1:-1]

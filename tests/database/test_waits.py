@@ -10,10 +10,9 @@ import numpy as np
 import pytest
 
 from mpr_graphdb import MprError, queries, refresh
-from mpr_graphdb.db import database
-from mpr_graphdb.store import lease, publish
 
 from ..graphs import FLAGS, JOB, until
+from ..limits import retry_within, write_within
 from ..soak.world import Proxy, blocked, locked
 from .test_schedule import TABLE
 
@@ -26,7 +25,7 @@ def stale(graph):
 
 
 def test_a_lock_that_outlasts_a_statement_is_waited_out(stale, monkeypatch, caplog):
-    monkeypatch.setattr(lease, "_WRITE_SECONDS", 1.5)
+    write_within(monkeypatch, statement_seconds=1.5)
     with ThreadPoolExecutor(1) as pool, caplog.at_level("DEBUG", "mpr_graphdb"):
         with locked(stale, 7):
             run = pool.submit(refresh, stale.driver, JOB)
@@ -36,8 +35,8 @@ def test_a_lock_that_outlasts_a_statement_is_waited_out(stale, monkeypatch, capl
 
 
 def test_a_lock_that_outlasts_the_budget_is_named(stale, monkeypatch):
-    monkeypatch.setattr(lease, "_WRITE_SECONDS", 1.5)
-    monkeypatch.setattr(database, "RETRY_SECONDS", 0)
+    write_within(monkeypatch, statement_seconds=1.5)
+    retry_within(monkeypatch, retry_seconds=0)
     old, node = stale.stored(), stale.one("MATCH (n:P {id: 7}) RETURN id(n)")
     named = rf"Gave up waiting for a lock on node {node}, held by neo4j-transaction-\d+ \(user 'neo4j' at 127"
     with locked(stale, 7), pytest.raises(MprError, match=named):
@@ -53,8 +52,7 @@ def assert_tidied_up(graph):
 
 
 def test_ctrl_c_reaches_a_wait_in_a_worker_thread(stale, monkeypatch, caplog):
-    monkeypatch.setattr(publish, "ATOMIC_NODES", 0)
-    monkeypatch.setattr(publish, "BATCH_NODES", 10)
+    write_within(monkeypatch, atomic_nodes=0, batch_nodes=10)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     with locked(stale, 7):
         # The system may hand a process's signal to any of its threads.

@@ -1,5 +1,6 @@
 """A refresh in a process of its own, with small batches and a short lease, that says when to strike it."""
 
+import builtins
 import faulthandler
 import itertools
 import json
@@ -15,7 +16,10 @@ from mpr_graphdb.cli.signals import interrupt, stop_on
 from mpr_graphdb.db.database import Database
 from mpr_graphdb.nodes import ABSENT
 from mpr_graphdb.run import refresh as refreshing
-from mpr_graphdb.store import changes, lease, publish
+from mpr_graphdb.store import changes
+from mpr_graphdb.store.limits import WRITE_LIMITS
+
+from ..limits import write_within
 
 LEASE_SECONDS = 0.5
 INTERRUPTED, BUSY, UNTIDY = 10, 11, 12
@@ -32,13 +36,13 @@ class Setting:
     turn: int | None = None
     after: str = ""
     atomic: bool = False
-    write_seconds: float = lease._WRITE_SECONDS
+    write_seconds: float = WRITE_LIMITS.statement_seconds
 
 
-def prepare(folder):
+def prepare(folder, **limits):
     """Shrink the product's sizes, and keep in `folder` each result that this process sets out to write."""
-    publish.ATOMIC_NODES = publish.BATCH_NODES = 25
-    lease.LEASE_SECONDS, lease.RENEW_SECONDS = LEASE_SECONDS, 0.15
+    small = {"atomic_nodes": 25, "batch_nodes": 25, "lease_seconds": LEASE_SECONDS, "renew_seconds": 0.15}
+    write_within(builtins, **small | limits)
     rank = refreshing._rank
 
     def kept(run, *arguments):
@@ -58,9 +62,7 @@ def prepare(folder):
 
 def run(connection, setting, folder, cue):
     """Its log has every statement, any traceback, and after SIGUSR1 the stack of each thread."""
-    prepare(folder)
-    lease._WRITE_SECONDS = setting.write_seconds
-    publish.ATOMIC_NODES *= 100 if setting.atomic else 1
+    prepare(folder, statement_seconds=setting.write_seconds, atomic_nodes=2500 if setting.atomic else 25)
     log = _log_in(folder)
     turns, counting = itertools.count(), [False]
 

@@ -5,7 +5,7 @@ import pytest
 
 from mpr_graphdb.db.batches import in_batches
 from mpr_graphdb.db.database import can_shrink
-from mpr_graphdb.db.failures import Crowded, TooLarge
+from mpr_graphdb.db.failures import MemoryPoolFull, TooLarge
 
 
 @pytest.mark.parametrize("threads", [1, 2])
@@ -26,7 +26,7 @@ def test_a_full_pool_makes_batches_take_turns_until_they_have_grown_back():
     def work(batch):
         if len(seen) < 2 and batch.stop - batch.start > 1:
             assert can_shrink.get()
-            raise Crowded("full")
+            raise MemoryPoolFull("full")
         running.add(threading.get_ident())
         time.sleep(0.001)
         seen.append((batch.stop - batch.start, len(running), can_shrink.get()))
