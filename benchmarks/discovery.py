@@ -1,6 +1,5 @@
 """`mpr init` and `mpr inspect`."""
 
-from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -20,9 +19,9 @@ def inspect_and_init(name: str, db: Database) -> None:
         found = Discovery(db)
         return len(found.table(found.labels))
 
-    init, asked = timed(lambda: list(islice(questions(Discovery(db), ()), 5)))
+    init, asked = timed(lambda: list(questions(Discovery(db), ())))
     seconds, offers = timed(inspect)
-    whole = sum(bool(question.cost) for question in asked)
+    whole = sum(question.was_run for question in asked)
     report(f"{name} discovery", init=init, questions=len(asked), ranked_whole=whole, inspect=seconds, offers=offers)
 
 

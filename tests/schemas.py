@@ -242,3 +242,50 @@ def knowledge(library, entities=150, types=40, kinds=6):
         for at, (_, properties) in enumerate(b.nodes):
             properties["uuid"] = f"{at:032x}"
     return b
+
+
+def mail():
+    """Mail has one sender and some recipients. Blind copies only repeat the others. Clerk 59 took over lately."""
+    b = Builder()
+    clerks = b.named("Clerk", 60)
+    for n in range(400):
+        letter = b.node("Mail", number=n, sent=1_700_000_000 + 86_400 * n)
+        b.link(b.rng.choice(clerks), "WROTE", letter)
+        first, *others = b.popular(clerks[::-1] if n >= 370 else clerks, 2 + n % 3)
+        for clerk in others:
+            b.link(letter, "RECIPIENT", clerk)
+        for kind in ("COPIED", "BLIND_COPIED") if n % 2 else ():
+            b.link(letter, kind, first)
+    return b
+
+
+def cloud():
+    """Machines and disks have only codes. The few sizes and zones have names, and every machine has one of each."""
+    b = Builder()
+    sizes, zones = b.named("Size", 6), b.named("Zone", 3)
+    networks, stores = ([b.node(label, id=f"{label}-{n:04}") for n in range(40)] for label in ("Network", "Store"))
+    for store in stores:
+        b.link(store, "IN", b.popular(networks))
+    for n in range(400):
+        machine = b.node("Machine", id=f"m-{n:04}")
+        for kind, others in (("HAS_SIZE", sizes), ("IN", zones), ("IN", networks), ("MOUNTS", stores)):
+            b.link(machine, kind, b.popular(others))
+    return b
+
+
+def store():
+    """Guests browse in sessions, buy some goods and send others back."""
+    b = Builder()
+    guests, goods, shelves = b.named("Guest", 40), b.named("Good", 30), b.named("Shelf", 4)
+    for at, good in enumerate(goods):
+        b.link(good, "ON", shelves[at % 4])
+    for n in range(120):
+        session, guest = b.node("Session", number=n, at=1_700_000_000 + 86_400 * n), b.rng.choice(guests)
+        b.link(session, "OF", guest)
+        seen = b.popular(goods, 4)
+        for good in seen:
+            b.link(session, "VIEWED", good)
+        b.link(guest, "BOUGHT", seen[0])
+        for good in b.popular(goods[::-1], 2):
+            b.link(guest, "RETURNED", good)
+    return b

@@ -10,10 +10,10 @@ from pathlib import Path
 import click
 import pandas as pd
 
+from ..discovery.answers import Question
 from ..discovery.choice import Discovery
 from ..discovery.dry_run import dry_run
-from ..discovery.questions import Question, questions
-from ..discovery.schema import Relation
+from ..discovery.questions import questions
 from ..discovery.starter import sealed, starter_file
 from ..discovery.wording import flow, path_text, share
 from ..errors import InputError
@@ -26,7 +26,6 @@ from .output import records, show, show_json, summary
 
 log = logging.getLogger(__name__)
 
-_QUESTIONS = 5
 # Layers printed for each label but the best.
 _BRIEF = 2
 
@@ -56,9 +55,10 @@ def inspect(choice: JobChoice, form: str, target: Target) -> None:
 
 def _show_graph(target: Target, form: str, labels: Sequence[str]) -> None:
     discovery = Discovery(target.db)
+    relations = [(one.source, *one.types, one.target, one.relationships) for one in discovery.schema.relations]
     tables = {
         "labels": pd.DataFrame(discovery.schema.labels.items(), columns=["label", "nodes"]),
-        "relationships": pd.DataFrame(discovery.schema.relations, columns=Relation._fields),
+        "relationships": pd.DataFrame(relations, columns=["source", "type", "target", "relationships"]),
         "layers": discovery.table(labels or discovery.labels),
     }
     spans = [] if form == "csv" else list(discovery.spans(labels or discovery.labels))
@@ -86,31 +86,45 @@ def _show_graph(target: Target, form: str, labels: Sequence[str]) -> None:
             if discovery.schema.relations
             else "Nothing to rank yet: see `mpr load`."
         )
+    _note_copies(discovery)
     if not labels and discovery.untried:
         log.info("These labels were not tried; name one with --label: %s.", ", ".join(discovery.untried))
 
 
 def init(
-    label: tuple[str, ...], pick: int | None, name: str, leaders: bool, config: Path | None, target: Target
+    label: tuple[str, ...], pick: int | None, name: str | None, leaders: bool, config: Path | None, target: Target
 ) -> None:
-    path = config or DEFAULT_CONFIG
+    path, number = config or DEFAULT_CONFIG, pick or 1
     _check_replaceable(path, pick)
-    name, discovery = checks.text("--name", name), Discovery(target.db)
-    number = pick or 1
-    asked = list(islice(questions(discovery, checks.listed(label, unique=True)), _QUESTIONS if leaders else number))
+    if name is not None:
+        checks.text("--name", name)
+    discovery = Discovery(target.db)
+    asked = list(islice(questions(discovery, checks.listed(label, unique=True)), None if leaders else number))
     if number > len(asked):
         raise InputError(f"--pick {number} is past the last question, which is {len(asked)}. Pick a lower one.")
-    text = starter_file(name, asked[number - 1].table, asked[number - 1].layers, discovery.schema.sample)
+    picked = asked[number - 1]
     _check_replaceable(path, pick)  # It may have appeared meanwhile.
-    write_job_file(path, text)
+    write_job_file(path, starter_file(name or picked.name, picked.table, picked.layers, discovery.schema.sample))
     for at, question in enumerate(asked if leaders else (), 1):
         click.secho(printable(f"{at}. {question.title}"), bold=True)
         click.echo("".join(f"   {printable(line)}\n" for line in _described(question)))
-    if asked[number - 1].flat:
+    _note_copies(discovery)
+    if picked.flat:
         log.warning("This ranking has no clear leaders, so its scores say little. `mpr inspect` lists the layers.")
-    another = f" `mpr init{' '.join(['', *(f'--label {shlex.quote(one)}' for one in label)])} --pick N` writes another."
+    where = _flags("--config", config) + _flags("--env-file", target.env_file)
+    another = f" `mpr init{_flags('--label', *label)}{_flags('--name', name)}{where} --pick N` writes another."
     log.info("Wrote question %d to %s.%s", number, path, another if asked[1:] else "")
-    log.info("If its leaders make sense, store the scores with `mpr refresh`. Or edit the file and try `mpr rank`.")
+    log.info("Next, `mpr fit --replace%s` tests it on your data and keeps what does best.", where)
+    log.info("Or store it as it is, with `mpr refresh%s`.", where)
+
+
+def _flags(flag: str, *values: object) -> str:
+    return "".join(f" {flag} {shlex.quote(str(value))}" for value in values if value is not None)
+
+
+def _note_copies(discovery: Discovery) -> None:
+    for copy, kept in discovery.schema.copies.items():
+        log.info("%s joins the same nodes as %s, so only %s is offered as a layer.", copy, kept, kept)
 
 
 def _check_replaceable(path: Path, pick: int | None) -> None:
@@ -127,9 +141,12 @@ def _check_replaceable(path: Path, pick: int | None) -> None:
 
 def _described(question: Question) -> Iterator[str]:
     *earlier, last = question.layers
+    part = "It counts too." if "recommend" in question.table else "Standing in this layer gives a head start."
     yield f"{path_text(last)}  {flow(last)}" if last.path else f"{path_text(last)}. {flow(last)}"
     for offer in earlier:
-        yield f"{path_text(offer)}  Standing in this layer gives a head start."
+        yield f"{path_text(offer)}  {part}"
+    if "half_life" in question.table:
+        yield f"Old links fade, with a half-life of {question.table['half_life']}."
     if "parameters" in question.table:
         yield f"Only where {question.table['where']}, with {inline(question.table['parameters']).as_string()[1:-1]}."
-    yield f"Leaders{'' if question.cost else ' in a sample'}: {'; '.join(question.leaders)}"
+    yield question.answer

@@ -10,21 +10,24 @@ from ..errors import InputError, suggest
 from ..job.writing import inline
 from .offers import Offer, Offers
 from .properties import Properties
-from .sampling import read_sample
+from .sampling import HELD, read_sample
 from .schema import Schema
 from .times import Span, time_properties
-from .wording import elements, flow, path_text, share
+from .wording import flow, path_text, share, type_value
 
 _CONSIDERED, _TRIED = 30, 10
 _COLUMNS = ["label", "type", "via", "direction", "relationships", "properties", "path", "coverage", "meaning"]
 
 
 class Discovery:
-    """What a graph offers. `labels` are the likeliest to be worth ranking, and the others are `untried`."""
+    """What a graph offers. `labels` are the likeliest to be worth ranking, and the others are `untried`.
 
-    def __init__(self, db: Database) -> None:
+    Its sample holds about `held` relationships at most.
+    """
+
+    def __init__(self, db: Database, held: int = HELD) -> None:
         with progress.task("Reading the graph"):
-            self.db, self.schema = db, (schema := Schema(read_sample(db)))
+            self.db, self.schema = db, (schema := Schema(read_sample(db, held)))
         self.properties = Properties(db, schema)
         self.layers = Offers(self.properties)
         joined = {label for relation in schema.relations for label in (relation.source, relation.target)}
@@ -54,18 +57,21 @@ class Discovery:
         rows = []
         for offer in (offer for label in labels for offer in self.offers(label)):
             first, shares = offer.path[0], offer.mutual and len(offer.path) == 2
-            kind, via = first.type if len(offer.path) == 1 or shares else None, first.far if shares else None
+            kind, via = type_value(first) if len(offer.path) == 1 or shares else None, first.far if shares else None
             way = "reverse" if shares and first.inward else offer.direction
             links = sum(relation.relationships for relation in {step.relation for step in offer.path})
-            types = dict.fromkeys(step.type for step in offer.path)
-            names, coverage = [one.name for name in types for one in self.properties.of(name, False)], offer.coverage
+            names, coverage = (
+                [one.name for name in offer.types for one in self.properties.of(name, False)],
+                offer.coverage,
+            )
             rows.append([offer.label, kind, via, way, links, names, path_text(offer), round(coverage, 3), flow(offer)])
         return pd.DataFrame(rows, columns=_COLUMNS, dtype=object)
 
     def spans(self, labels: Iterable[str]) -> Iterator[tuple[str, str, Span]]:
         """Each type and middle label on those labels' layers that has a time, with that property and its span."""
-        inside = (elements(offer)[1:-1] for label in labels for offer in self.offers(label))
-        for name, is_node in sorted({(name, at % 2 == 1) for names in inside for at, name in enumerate(names)}):
+        offers = [offer for label in labels for offer in self.offers(label)]
+        types = {(name, False) for offer in offers for name in offer.types}
+        for name, is_node in sorted(types | {(step.far, True) for offer in offers for step in offer.path[:-1]}):
             for time in time_properties(self.properties.of(name, is_node))[:1]:
                 if span := self.properties.span(name, is_node, time):
                     yield name, time.name, span
@@ -80,7 +86,7 @@ def layers_that_work(db: Database, labels: tuple[str, ...]) -> str:
     keys = (
         f"path = {inline(path_text(one)).as_string()}"
         if one.path[1:]
-        else f"type = {inline(one.path[0].type).as_string()}"
+        else f"type = {inline(type_value(one.path[0])).as_string()}"
         for one in offers
     )
     listed = (f"{key} ({share(offer.coverage)} of nodes)" for key, offer in zip(keys, offers, strict=True))

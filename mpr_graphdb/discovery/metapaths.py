@@ -3,6 +3,7 @@
 from itertools import combinations_with_replacement
 
 from .schema import MetaPath, Schema, Step, turned
+from .vocabulary import DISLIKES
 
 # The widest steps from the label, and from each label beside it, make at most 820 pairs of half paths.
 _FIRSTS, _SECONDS, _MOST = 8, 4, 24
@@ -29,7 +30,10 @@ def plainness(path: MetaPath) -> float:
 
 
 def _steps_away(schema: Schema, near: str, ranked: str) -> list[Step]:
-    """To nodes that are not ranked. From outside a knowledge graph, its entities go by the label that they share."""
+    """To nodes that are not ranked, by types that are no mark against them.
+
+    From outside a knowledge graph, its entities go by the label that they share.
+    """
     kinds = [*schema.entities, *(one for one in schema.kinds if schema.is_entity(ranked) or not schema.is_entity(one))]
     others = {kind for kind in kinds if not (schema.within(kind, ranked) or schema.within(ranked, kind))}
-    return [step for step in schema.steps[near] if step.far in others]
+    return [step for step in schema.steps[near] if step.far in others and not step.mentions(DISLIKES)]

@@ -1,5 +1,6 @@
 """The layers that a label offers, each checked by ranking the sample with it."""
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
@@ -18,7 +19,7 @@ from ..run.notices import indistinct
 from .metapaths import metapaths, plainness
 from .properties import Properties
 from .schema import MetaPath, Step, turned
-from .vocabulary import MUTUAL, RECEIVES, SENDS, mentions
+from .vocabulary import DISLIKES, MUTUAL, RECEIVES, SENDS, mentions
 
 _MEASURE = Measure((LayerValues(ALPHA),), (STANDARD["neutral"],), 1e-8, "raw", "all", eigenvector=False)
 # Of one label's paths, how many are ranked. And the most walks to list for one that fans out at every hop.
@@ -48,6 +49,10 @@ class Offer:
     def mutual(self) -> bool:
         return self.direction == "undirected" or (bool(self.path) and self.path == turned(self.path))
 
+    @property
+    def types(self) -> list[str]:
+        return list(dict.fromkeys(name for step in self.path for name in step.types))
+
     def turned(self) -> "Offer":
         return replace(self, path=turned(self.path), factors=products.transposed(self.factors))
 
@@ -55,7 +60,7 @@ class Offer:
 class Offers:
     def __init__(self, properties: Properties) -> None:
         self._schema, self._properties = properties.schema, properties
-        self.paths, self._walked, self._hop = cache(self._paths), cache(self._walk), cache(self._matrix)
+        self.paths, self._walked, self.hop = cache(self._paths), cache(self._walk), cache(self._matrix)
 
     def _paths(self, label: str) -> list[Offer]:
         """Those that hold links, best first. A direct type is the owner's own word for a layer, so it always is."""
@@ -85,6 +90,14 @@ class Offers:
         leaders = tuple(places[np.argsort(-scores, kind="stable")[:3]].tolist())
         return replace(offer, leaders=leaders, flat=bool(flat), lead=round(lead, 6), quality=round(float(quality), 6))
 
+    def _standing(self, step: Step) -> float:
+        """Of the types within a label, the widest is the main one. A mark against a node gives no credit."""
+        widest = next(
+            one for one in self._schema.steps[step.back().far] if (one.far, one.inward) == (step.far, step.inward)
+        )
+        share = max(step.relation.relationships, 1) / max(widest.relation.relationships, 1)
+        return math.sqrt(share) * (0.15 if step.mentions(DISLIKES) else 1)
+
     def _walk(self, direction: str) -> tuple[NDArray[Any], NDArray[Any]]:
         arrows = self._schema.sample.arrows()
         ways = {"natural": arrows, "reverse": arrows.T, "undirected": arrows + arrows.T}
@@ -102,7 +115,7 @@ class Offers:
 
     def _linking(self, label: str, path: MetaPath) -> Offer | None:
         """The path as a layer, with the quality of its shape. None if it links no two nodes."""
-        hops, middle = [self._hop(step) for step in path], len(path) // 2
+        hops, middle = [self.hop(step) for step in path], len(path) // 2
         for step, after, hop in zip(path, path[1:], hops, strict=False):
             if after == step.back() and np.bincount(hop.indices).max() < 2:
                 return None  # A turn at something that nobody shares only goes there and back.
@@ -112,13 +125,23 @@ class Offers:
         gives, receives = (flow(np.ones(hops[0].shape[0])) > 0 for flow in (links.outflow, links.inflow))
         if not gives.any():
             return None
-        offer = Offer(label, path, plainness(path), coverage=float((gives | receives).mean()), factors=hops)
+        offer = Offer(
+            label,
+            path,
+            plainness(path) * (1 if middle else self._standing(path[0])),
+            coverage=float((gives | receives).mean()),
+            factors=hops,
+        )
         offer = _oriented(_through_middles(offer), gives.sum() - receives.sum()) if middle else _direct(offer)
         # An amount that passes from one end to the other lies on the middle node or relationship.
         step = offer.path[middle]
-        by = (step.type, False) if len(path) % 2 else (step.back().far, True)
-        if path != turned(path) and (amounts := self._properties.amounts(*by)) is not None:
-            hops = [*offer.factors[:middle], self._hop(step, by), *offer.factors[middle + 1 :]]
+        by = (step.types[0], False) if len(path) % 2 else (step.back().far, True)
+        if (
+            path != turned(path)
+            and (by[1] or not step.types[1:])
+            and (amounts := self._properties.amounts(*by)) is not None
+        ):
+            hops = [*offer.factors[:middle], self.hop(step, by), *offer.factors[middle + 1 :]]
             offer = replace(offer, weight=str(amounts.name), factors=hops, quality=1.3 * offer.quality)
         if offer.direction == "undirected":
             return replace(offer, factors=products.both_ways(offer.factors), quality=offer.quality * offer.coverage)
@@ -137,7 +160,7 @@ def _direct(offer: Offer) -> Offer:
     """Arrows are kept unless the type's name says that it is mutual. They surely matter if some pairs have both."""
     pairs = offer.factors[0].sign()
     guessed, repeats = pairs.multiply(pairs.T).nnz <= 0.05 * pairs.nnz, offer.factors[0].sum() > 1.1 * pairs.nnz
-    direction = "undirected" if mentions(offer.path[0].type, MUTUAL) else "natural"
+    direction = "undirected" if offer.path[0].mentions(MUTUAL) else "natural"
     tree = min(pairs.sum(axis=0).max(), pairs.sum(axis=1).max()) <= 1  # It says little but who is at its root.
     offer = replace(offer, direction=direction, guessed=guessed, quality=offer.quality * (0.5 if tree else 1))
     return replace(offer, repeats=True) if repeats else replace(offer, factors=[pairs])
@@ -163,9 +186,9 @@ def _oriented(offer: Offer, more_give: float) -> Offer:
         return offer
     path, half = offer.path, len(offer.path) // 2
     lifted = len(path) == 3 and path[0] == path[2].back()  # A link between things that the two ends each have.
-    if lifted and mentions(path[1].type, MUTUAL):
+    if lifted and path[1].mentions(MUTUAL):
         return replace(offer, direction="undirected", guessed=True)
-    sending = [mentions(step.type, SENDS) - mentions(step.type, RECEIVES) for step in path]
+    sending = [step.mentions(SENDS) - step.mentions(RECEIVES) for step in path]
     named = sum(sending[:half]) - sum(sending[-half:])
     hint = (-1 if path[half].inward else 1) if lifted or len({step.inward for step in path}) == 1 else named
     offer = replace(offer, guessed=not hint, quality=offer.quality * (1.2 + 0.3 * abs(named)))

@@ -15,12 +15,11 @@ from ..db.statements import statement
 from ..errors import InputError
 from ..extract.nodes import read_nodes
 from ..job import times
-from ..job.hops import Element
 from ..job.identity import Identity
 from ..job.parts import Selection
 from ..nodes import Ids
 from . import vocabulary
-from .sampling import SAMPLED, Property, matching, read_properties
+from .sampling import SAMPLED, Property, read_properties, read_values
 from .schema import Schema
 from .times import Span, TimeProperty
 from .vocabulary import mentions, words
@@ -48,12 +47,6 @@ class Properties:
 
     def _of(self, name: str, is_node: bool) -> list[Property]:
         return read_properties(self.db, self.schema.ids(name, is_node)[:SAMPLED], is_node)
-
-    def values(self, name: str, ids: Ids, is_node: bool) -> "pd.Series[Any]":
-        """By id, where it is set."""
-        query = statement("inspect/values", pattern=matching(Element(), is_node))
-        ((found, values),) = self.db.read(query, ids=ids, name=name)
-        return pd.Series(values, found, object, name)
 
     def _key(self, label: str) -> str | None:
         """One that is present and unique on every node, which only a constraint or reading them all can show."""
@@ -85,7 +78,7 @@ class Properties:
 
     def _tenant(self, label: str) -> Tenant | None:
         for name in (one.name for one in self.of(label, True) if re.fullmatch(vocabulary.TENANTS, one.name)):
-            values, sample = self.values(name, ids := self.schema.ids(label, True), True), self.schema.sample
+            values, sample = read_values(self.db, name, ids := self.schema.ids(label, True), True), self.schema.sample
             if set(map(type, values)) in ({str}, {int}) and values.nunique() > 1:
                 parts = pd.Series(connected_components(sample.arrows(), directed=False)[1], sample.nodes["id"])
                 if values.groupby(parts).nunique().max() == 1:
@@ -98,14 +91,14 @@ class Properties:
         for one in self.of(name, is_node):
             own = set(words(one.name)) - {*words(name), "total", "usd", "eur"}
             if len(own) == 1 and mentions(own.pop(), vocabulary.AMOUNTS) and 2 * len(one.values) > one.sampled:
-                values = self.values(one.name, ids := self.schema.ids(name, is_node), is_node)
+                values = read_values(self.db, one.name, ids := self.schema.ids(name, is_node), is_node)
                 if all(type(value) in (int, float) and 0 <= value < 1e100 for value in values) and values.nunique() > 1:
                     return values.reindex(ids, fill_value=1).astype(float)
         return None
 
     def _span(self, name: str, is_node: bool, time: TimeProperty) -> Span | None:
         """Of the sampled nodes of a label, or relationships of a type. None if one of the values is no time."""
-        found = self.values(time.name, self.schema.ids(name, is_node), is_node)
+        found = read_values(self.db, time.name, self.schema.ids(name, is_node), is_node)
         plain = [value if isinstance(value, int | float) else str(value) for value in found]
         with suppress(times.BadTime):
             return Span.of(times.instants(plain, time.unit, UTC)[0]) if plain else None

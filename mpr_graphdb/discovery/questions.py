@@ -1,72 +1,78 @@
 """The few questions that a graph answers best, unlike each other, each proved by running its job."""
 
-import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from itertools import chain, islice
 
 from ..errors import InputError
-from ..job.config import job_from
 from ..kernel.operators import products
-from ..personalized.listing import leaders
-from ..run.rank import GraphRanking, rank
+from .answers import AFFORDABLE, Answers, Question
 from .choice import Discovery
 from .offers import Offer
-from .starter import job_table
+from .recommending import list_questions, two_sides
+from .schema import turned
+from .vocabulary import DISLIKES
 from .wording import asking
 
-# The most jobs that are run, and the most relationships that one may read. A node costs as much as three.
-_RUNS, _READ, _NODE = 8, 20_000_000, 3
+# The most rankings that are offered, beside that of the present, and the most that are run to find them.
+_OFFERED, _RUNS = 4, 8
 # What is left of a question's worth for each better one on its label, and the least that is worth offering.
 _AGAIN, _LEAST = 0.4, 0.06
 # The whole graph gives no reason for its leaders, so beside a better question they must stand out by this much.
 _LEAD = 2
+# A label with fewer nodes than this, in a graph where another has ten times as many, may merely classify those.
+_HANDFUL = 25
 
 
-class Question(NamedTuple):
-    """The last of its `layers` decides. It `cost` nothing if its `leaders` are only those of the sample."""
+def questions(discovery: Discovery, labels: Sequence[str], affordable: int = AFFORDABLE) -> Iterator[Question]:
+    """The best ranking, and then who leads now. Lists come before the other rankings where people choose things.
 
-    title: str
-    table: dict[str, Any]
-    layers: Sequence[Offer]
-    leaders: list[str]
-    flat: bool
-    cost: int
-
-
-def questions(discovery: Discovery, labels: Sequence[str]) -> Iterator[Question]:
-    """Best first. If none has clear leaders, the best of those that hold links."""
-    schema, asked, left = discovery.schema, list[Question](), _READ
+    The jobs that are run read about `affordable` relationships in all.
+    """
     offers = [offer for label in labels or discovery.labels for offer in _offers(discovery, label)]
     if not offers:
         raise InputError(f"No relationship joins {' or '.join(labels) or 'labelled'} nodes. Add some: see `mpr load`.")
     worth = {offer: offer.quality**0.5 * discovery.interest(offer.label) for offer in offers}
-    best = max(offers, key=worth.__getitem__)
-    pool = [offer for offer in offers if not offer.flat]
+    pool, answers = [offer for offer in offers if not offer.flat], Answers(discovery, affordable)
     pool = pool if labels else _with_names(discovery, pool)
+    rankings = islice(_rankings(answers, labels, worth, list(pool)), _OFFERED)
+    yield (first := next(rankings))
+    likeliest = [*reversed(first.layers), *sorted(pool, key=lambda offer: -worth[offer])[:_RUNS]]
+    yield from islice(filter(None, map(answers.present, likeliest)), 1)
+    sides = two_sides(discovery, labels)
+    lists = list_questions(answers, sides) if sides else ()
+    yield from chain(lists, rankings) if sides and sides.chosen else chain(rankings, lists)
 
-    def priority(offer: Offer) -> tuple[bool, float]:
+
+def _rankings(
+    answers: Answers, labels: Sequence[str], worth: dict[Offer, float], pool: list[Offer]
+) -> Iterator[Question]:
+    """Best first. If none in the `pool` has clear leaders, the best of those that hold links."""
+    discovery, schema, asked = answers.discovery, answers.discovery.schema, list[Question]()
+    best = max(worth, key=worth.__getitem__)
+
+    def priority(offer: Offer) -> tuple[bool, bool, float]:
         again = sum(schema.within(offer.label, one.layers[-1].label) for one in asked)
-        return not offer.path and offer.label in schema.entities, worth[offer] * _AGAIN**again
+        may_open = bool(asked) or not _classifies(discovery, offer)
+        return may_open, not offer.path and offer.label in schema.entities, worth[offer] * _AGAIN**again
 
     if labels[1:]:
         both_ways = next(offer for offer in discovery.layers.whole_graph(best.label) if offer.mutual)
-        asked.append(_answered(discovery, labels, [replace(both_ways, flat=False)], left))
+        asked.append(answers.ranking(labels, [replace(both_ways, flat=False)]))
         yield asked[0]
     for _ in range(_RUNS):
         last = max(pool, key=priority, default=None)
-        if last is None or (asked and priority(last)[1] < _LEAST * worth.get(asked[0].layers[-1], 0)):
+        if last is None or (asked and priority(last)[-1] < _LEAST * worth.get(asked[0].layers[-1], 0)):
             break
-        question = _answered(discovery, [last.label], [*([] if asked else _earlier(discovery, last)), last], left)
+        question = answers.ranking([last.label], [*([] if asked else _earlier(discovery, last)), last])
         pool.remove(last)
-        left -= 3 * question.cost  # So one large job may run, or a few smaller ones.
         if not question.flat and not any(_same_leaders(question, one) for one in asked):
             asked.append(question)
             pool = [one for one in pool if one.label != last.label or _unlike(one, question)]
             pool = [one for one in pool if one.path or one.lead >= _LEAD]
             yield question
     if not asked:
-        yield _answered(discovery, [best.label], [best], left)
+        yield answers.ranking([best.label], [best])
 
 
 def _offers(discovery: Discovery, label: str) -> list[Offer]:
@@ -89,10 +95,19 @@ def _same_leaders(one: Offer | Question, other: Offer | Question) -> bool:
     return len({*one.leaders} & {*other.leaders}) > 1
 
 
+def _classifies(discovery: Discovery, offer: Offer) -> bool:
+    """Whether it ranks a handful of categories. A few nodes that deal with one another, as teams do, are none."""
+    sizes = discovery.schema.labels
+    few = sizes[offer.label] < min(_HANDFUL, max(sizes.values()) / 10)
+    return few and offer.path == turned(offer.path)
+
+
 def _with_names(discovery: Discovery, offers: list[Offer]) -> list[Offer]:
     """A nameless label stays only if a type joins it, and the named ones are so small that they merely classify it."""
     sizes = discovery.schema.labels
-    named = {offer.label for offer in offers if discovery.properties.names(offer.label)[0]}
+    named = {
+        one.label for one in offers if discovery.properties.names(one.label)[0] and not _classifies(discovery, one)
+    }
     large = 10 * max((sizes[label] for label in named), default=float("inf"))
     return [one for one in offers if one.label in named or (sizes[one.label] > large and len(one.path) == 1)] or offers
 
@@ -106,44 +121,9 @@ def _earlier(discovery: Discovery, last: Offer) -> list[Offer]:
     """A plain layer which credits the same leaders in another way. An amount or the whole graph needs none."""
     for offer in [] if last.weight or not last.path else discovery.offers(last.label):
         new = {step.relation for step in offer.path} - {step.relation for step in last.path}
-        if new and offer.quality >= 0.2 * last.quality and len(offer.path) <= max(len(last.path), 2):
+        credits = not any(step.mentions(DISLIKES) for step in offer.path)
+        if new and credits and offer.quality >= 0.2 * last.quality and len(offer.path) <= max(len(last.path), 2):
             for one in (offer, offer.turned()) if offer.guessed and offer.path[1:] else (offer,):
                 if products.row_bounds(products.transposed(one.factors))[list(last.leaders)].all():
                     return [one]
     return []
-
-
-def _answered(discovery: Discovery, labels: Sequence[str], layers: list[Offer], affordable: int) -> Question:
-    """With the leaders that `mpr rank` gives, or if that costs too much those of the sample."""
-    schema, properties, types, last = discovery.schema, discovery.properties, discovery.schema.sample.types, layers[-1]
-    table, names = job_table(properties, labels, layers), [name for one in labels for name in properties.names(one)[0]]
-    cost = _NODE * sum(schema.labels[label] for label in (schema.kinds if "through" in table else labels))
-    cost += sum(types[name] for offer in layers for name in {step.type for step in offer.path} or types)
-    result = _quietly_ranked(discovery, table) if cost <= affordable else None
-    if result is None:
-        key, ids = properties.key(last.label), schema.ids(last.label, True)[list(last.leaders)]
-        values = {name: properties.values(name, ids, True) for name in filter(None, [*names, key])}
-        found = [{name: column.get(node) for name, column in values.items()} for node in ids]
-        keys, flat, cost = [each.get(key or "", "no key") for each in found], last.flat or cost <= affordable, 0
-    else:
-        first = leaders(result.scores["combined"], 3).index
-        keys, flat = list(first.get_level_values(-1)), last.flat or bool(result.notices)
-        found = [{str(first.name): key, **result.shown.loc[key]} for key in first]
-    named = (" ".join(str(each[name]) for name in dict.fromkeys(names) if each.get(name)) for each in found)
-    listed = [name or str(key) for name, key in zip(named, keys, strict=True)]
-    return Question(asking(labels, last), table, layers, listed, flat, cost)
-
-
-def _quietly_ranked(discovery: Discovery, table: dict[str, Any]) -> GraphRanking | None:
-    """None if the job is refused, as for a bad weight outside the sample. Notices are for the caller to judge."""
-    logging.disable(logging.WARNING)
-    try:
-        return rank(
-            discovery.db.driver,
-            job_from("init", table | {"variants": ["combined"]}, "init"),
-            database=discovery.db.name,
-        )
-    except InputError:
-        return None
-    finally:
-        logging.disable(logging.NOTSET)

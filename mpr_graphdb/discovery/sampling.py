@@ -1,6 +1,7 @@
 """Read a small graph whole, and a bounded part of a large one. What is read follows its content, never its ids."""
 
-from collections import Counter
+import re
+from collections import Counter, defaultdict
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,11 +16,14 @@ from ..db.statements import Cypher, statement
 from ..extract.names import BOOKKEEPING
 from ..job.hops import Element, any_of
 from ..kernel.arrays import Matrix
+from .vocabulary import EXPIRIES
 
 # The most relationships that are held, and for a graph that is read whole the most nodes.
-_HELD, _BATCH = 300_000, 25_000
+HELD, _BATCH = 300_000, 25_000
 _PLANNING = 100_000  # To plan a statement takes as long as to scan so many relationships.
-_ROUNDS, _SEEDED_LABELS, _FEWEST_SEEDS, _SCANNED = 3, 30, 100, 5_000_000
+_ROUNDS, _SEEDED_LABELS, _SCANNED = 3, 30, 5_000_000
+# However small a label is, it gets a seed for so many of the relationships that are held.
+_HELD_FOR_A_SEED = 3_000
 # A node with more is met only from its neighbours. To read some of its relationships would follow their storage.
 _HUB = 1_000
 # Of how many nodes of a label, or relationships of a type, the properties are read.
@@ -46,16 +50,15 @@ class Sample(NamedTuple):
     """`labels` and `types` count the whole graph. A node has an id and labels, and a link a type, an id and two rows.
 
     Both tables are shuffled by the graph's shape, so that their first rows are a fair sample in turn.
+    Facts that have expired are left out, and `expiries` has the properties that say so, by type.
     """
 
     labels: dict[str, int]
     types: dict[str, int]
     nodes: pd.DataFrame
     links: pd.DataFrame
-
-    @property
-    def is_whole(self) -> bool:
-        return len(self.links) >= sum(self.types.values())
+    is_whole: bool
+    expiries: dict[str, list[str]]
 
     @property
     def nodes_meant(self) -> str:
@@ -67,24 +70,37 @@ class Sample(NamedTuple):
         return sparse.csr_array((np.ones(len(self.links)), ends), (len(self.nodes),) * 2)
 
 
-def read_sample(db: Database) -> Sample:
-    if max(_count(db, "label"), total := _count(db, "type")) <= _HELD:
-        nodes = _nodes(db, db.value(statement("inspect/every_node"), most=_HELD))
+def read_sample(db: Database, held: int = HELD) -> Sample:
+    """It holds about `held` relationships at most."""
+    ((label_names, type_names, property_names),) = db.read(statement("extract/names"))
+    if max(_count(db, "label"), total := _count(db, "type")) <= held:
+        nodes = _nodes(db, db.value(statement("inspect/every_node"), most=held))
         links = _read_at(db, "links_at", nodes.index, *_LINK)
         labels, types = (dict(Counter[str](names)) for names in (nodes["labels"].explode().dropna(), links["type"]))
     else:
-        ((label_names, type_names, _),) = db.read(statement("extract/names"))
         labels = {name: _count(db, "label", name) for name in set(label_names) - BOOKKEEPING}
         counted = db.read(statement("inspect/count_types")) if total < _PLANNING * len(type_names) else []
         types = {row[0]: row[1] for row in counted} or {name: _count(db, "type", name) for name in type_names}
-        nodes, links = _explored(db, labels, types)
+        nodes, links = _explored(db, labels, types, held)
     labels, types = ({name: one[name] for name in sorted(one) if one[name]} for one in (labels, types))
-    return Sample(labels, types, *_shuffled(nodes, links))
+    is_whole, expiries = len(links) >= sum(types.values()), defaultdict(list)
+    for name in sorted(name for name in property_names if re.fullmatch(EXPIRIES, name)):
+        expired = links["id"].isin(read_values(db, name, links["id"].to_numpy(), False).index)
+        for kind in links["type"][expired].unique():
+            expiries[kind].append(name)
+        links = links[~expired]
+    return Sample(labels, types, *_shuffled(nodes, links), is_whole, dict(expiries))
 
 
 def read_properties(db: Database, ids: Any, is_node: bool) -> list[Property]:
     rows = db.read(statement("inspect/properties", pattern=matching(Element(), is_node)), ids=ids)
     return [Property(name, len(ids), values) for name, values in rows]
+
+
+def read_values(db: Database, name: str, ids: Any, is_node: bool) -> "pd.Series[Any]":
+    """By id, where the property is set."""
+    ((found, values),) = db.read(statement("inspect/values", pattern=matching(Element(), is_node)), ids=ids, name=name)
+    return pd.Series(values, found, object, name)
 
 
 def matching(element: Element, is_node: bool) -> Cypher:
@@ -96,15 +112,17 @@ def _count(db: Database, kind: str, *names: str) -> int:
     return int(db.value(statement(f"extract/count_{kind}", **{f"{kind}s": names_of(Element(any_of(names)))})))
 
 
-def _explored(db: Database, labels: dict[str, int], types: dict[str, int]) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _explored(
+    db: Database, labels: dict[str, int], types: dict[str, int], held: int
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The small types whole, and all the relationships of a share of each label's nodes and of their neighbours."""
-    portion = _HELD // (_ROUNDS + 1)
+    portion = held // (_ROUNDS + 1)
     sizes = pd.Series(types, dtype=int).sort_index().sort_values(kind="stable")
     small = names_of(Element(any_of(list(sizes.index[sizes.cumsum() <= portion]))))
     links = _table(db.read(statement("inspect/links_of", types=small)) if small else [], *_LINK)
     share, turns = portion / max(2 * sum(types.values()), sum(labels.values())), []
     for label in sorted(labels, key=lambda label: (-labels[label], label))[:_SEEDED_LABELS]:
-        most = max(int(share * labels[label]), _FEWEST_SEEDS)
+        most = max(int(share * labels[label]), held // _HELD_FOR_A_SEED, 10)
         seeds = db.value(statement("inspect/sample", label=label), most=most, scanned=_SCANNED)
         turns.append(pd.Series(np.linspace(0, 1, len(seeds)), np.array(seeds, np.int64)))
     # A node's turn is that of the earliest seed that led to it, and decides between nodes of one degree.

@@ -9,19 +9,12 @@ import numpy as np
 import pandas as pd
 
 from ..nodes import Ids
+from .roles import Relation, copies, grouped
 from .sampling import Sample
+from .vocabulary import mentions
 
 # A label whose nodes are joined in this many ways, by type and by kind, is a knowledge graph's.
 _MANY_WAYS = 12
-
-
-class Relation(NamedTuple):
-    """The relationships of one type from one label to another."""
-
-    source: str
-    type: str
-    target: str
-    relationships: int
 
 
 class Step(NamedTuple):
@@ -31,8 +24,11 @@ class Step(NamedTuple):
     inward: bool
 
     @property
-    def type(self) -> str:
-        return self.relation.type
+    def types(self) -> tuple[str, ...]:
+        return self.relation.types
+
+    def mentions(self, stems: str) -> bool:
+        return any(mentions(name, stems) for name in self.types)
 
     @property
     def far(self) -> str:
@@ -53,6 +49,7 @@ class Schema:
     """A relation's count is its type's, divided as in the sample. `kinds` are the labels that say what a node is.
 
     The others mark some nodes of a kind, or are umbrellas over several. `entities` are those of knowledge graphs.
+    `steps` leave out the types that are `copies` of another, and take those that play the same part together.
     """
 
     def __init__(self, sample: Sample) -> None:
@@ -75,15 +72,25 @@ class Schema:
                 for label in {*self._sets[source]} & {*self._sets[target]}:
                     ways[label].add((kind_of[source], name, kind_of[target]))
         scale = {name: sample.types.get(name, 0) / len(links) for name, links in self.links.items()}
-        relations = (Relation(a, name, b, round(count * scale[name])) for (a, name, b), count in sorted(found.items()))
+        relations = (
+            Relation(a, (name,), b, round(count * scale[name])) for (a, name, b), count in sorted(found.items())
+        )
         self.relations = sorted(relations, key=lambda relation: -relation.relationships)
-        for step in (Step(relation, inward) for relation in self.relations for inward in (False, True)):
-            self.steps[step.back().far].append(step)  # So the widest come first.
+        self.copies = copies(sample.types, self.links)
+        originals = [relation for relation in self.relations if relation.types[0] not in self.copies]
         self.kinds, self.entities = {*kind_of} - {""}, list[str]()
         for label in sorted(self.labels, key=self.labels.__getitem__):
             inner = (2 * len(ways[one]) for one in self.entities if self.within(one, label))
             if len(ways[label]) >= max([_MANY_WAYS, *inner]):
                 self.entities.append(label)
+        # A knowledge graph's types are many, and each is a kind of fact of its own.
+        entities = {label for label in self.labels if self.is_entity(label)}
+        facts = [one for one in originals if {one.source, one.target} <= entities]
+        others = [one for one in originals if not {one.source, one.target} <= entities]
+        walked = facts + grouped(others, self.labels, lambda relation: self.links_of(relation)[1:])
+        for relation in sorted(walked, key=lambda relation: -relation.relationships):  # So the widest come first.
+            for step in (Step(relation, False), Step(relation, True)):
+                self.steps[step.back().far].append(step)
 
     def within(self, label: str, other: str) -> bool:
         """Whether most nodes of `label` have `other` too."""
@@ -106,7 +113,8 @@ class Schema:
 
     def links_of(self, relation: Relation) -> tuple[Ids, Ids, Ids]:
         """Their ids, and the places of their sources and targets among the `rows` of those labels."""
-        links, sources, targets = self.links[relation.type], self.rows(relation.source), self.rows(relation.target)
-        ids, source, target = (links[column].to_numpy() for column in ("id", "source", "target"))
+        sources, targets = self.rows(relation.source), self.rows(relation.target)
+        columns = ([self.links[name][column] for name in relation.types] for column in ("id", "source", "target"))
+        ids, source, target = map(np.concatenate, columns)
         kept = np.isin(source, sources) & np.isin(target, targets)
         return ids[kept], np.searchsorted(sources, source[kept]), np.searchsorted(targets, target[kept])

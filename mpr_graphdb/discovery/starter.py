@@ -1,37 +1,43 @@
 """Offers as a first job, and that job as a file with the reasons for its keys."""
 
-import re
 import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..job.layer import Layer
 from ..job.pattern import with_variables
 from ..job.writing import comment_text, table_text
+from .durations import round_duration
 from .offers import Offer
 from .properties import Properties
 from .sampling import Sample
-from .times import with_time
-from .vocabulary import EXPIRIES, cypher_name
-from .wording import flow, path_text, share
+from .times import TimeProperty, with_time
+from .vocabulary import cypher_name
+from .wording import flow, path_text, share, type_value, unexpired
 
-_LARGE, _WIDEST_TYPES = 100_000, 5
+_LARGE, _MAX_DROP = 100_000, 0.9
+# So many half-lives make up the period that the links cover.
+_HALF_LIVES, _YEAR = 32, 365 * 86_400
 _REASONS = {
     "key": "Present and unique on every node. It names nodes in output, and guards the write.",
     "show": "Printed beside the key.",
     "through": "Nodes of the other labels pass score on, and get none stored.",
-    "variants": "On one layer the four variants are equal, so one is enough.",
+    "variants": "One is enough here. The four of the default differ only where one layer biases the next.",
     "reindex": "On a graph this large it is much quicker to drop the score indexes, write, and build them again. "
     "Meanwhile a query with an index hint fails, and others are slower.",
     "parameters": "The graph has several tenants, and this is the largest. For another, give --param tenant=VALUE.",
     "direction": 'Or "natural", "reverse" or "undirected". The data cannot show which end deserves the credit.',
     "parallel": "Many pairs are linked more than once, and each time counts.",
-    "time": "For `window` and `mpr timeline`.",
+    "time": "For `half_life`, `window` and `mpr timeline`.",
+    "half_life": "A link of this age counts half as much as the latest. `mpr fit` tries other values.",
+    "alpha": "The chance that score passes on along a link. It is lower than usual, so that the latest links decide.",
+    "max_drop": "A refresh that reads this much less than the last one stops, and the stored results stay.",
+    "recommend": "Each node stores a list of its k best. With fill, the most linked complete a list that is short.",
 }
 _SEAL = "# `mpr init --pick` may replace this file until you edit it. "
 
 
-def job_table(properties: Properties, labels: Sequence[str], layers: Sequence[Offer]) -> dict[str, Any]:
+def starter_table(properties: Properties, labels: Sequence[str], layers: Sequence[Offer]) -> dict[str, Any]:
     """Several labels are walked through the others only if no relationship joins them."""
     schema, keys = properties.schema, {label: properties.key(label) for label in labels}
     key = None if None in keys.values() else keys if len(set(keys.values())) > 1 else keys[labels[0]]
@@ -43,6 +49,7 @@ def job_table(properties: Properties, labels: Sequence[str], layers: Sequence[Of
         "through": None if layers[-1].path or joined else "*",
         "variants": None if layers[1:] else ["combined"],
         "reindex": sum(schema.labels[label] for label in labels) >= _LARGE,
+        "max_drop": _MAX_DROP,
     }
     if tenant := properties.tenant(labels[0]):
         table |= {"where": f"n.{tenant.name} = $tenant", "parameters": {"tenant": tenant.value}}
@@ -51,17 +58,14 @@ def job_table(properties: Properties, labels: Sequence[str], layers: Sequence[Of
 
 
 def _layer_table(properties: Properties, offer: Offer) -> dict[str, Any]:
-    path, weight = offer.path, offer.weight
+    path, weight, expiries = offer.path, offer.weight, properties.schema.sample.expiries
     if path[1:]:
-        text, variables = with_variables(path_text(offer), [len(path)] if weight else [])
+        text, variables = with_variables(path_text(offer, expiries), [len(path)] if weight else [])
         table: dict[str, Any] = {"path": text}
         weight = weight and f"{variables[0]}.{cypher_name(weight)}"
     else:
-        types = properties.schema.links
-        widest = [path[0].type] if path else sorted(types, key=lambda name: -len(types[name]))[:_WIDEST_TYPES]
-        held = (one.name for name in widest for one in properties.of(name, False))
-        expiry = next((name for name in held if re.fullmatch(EXPIRIES, name)), None)
-        table = {"type": path[0].type if path else "*", "where": expiry and f"r.{expiry} IS NULL"}
+        where = unexpired("r", path[0].types if path else expiries, expiries)
+        table = {"type": type_value(path[0]) if path else "*", "where": where}
     table |= {
         "direction": offer.direction if offer.guessed or offer.direction != "natural" else None,
         "weight": weight,
@@ -74,11 +78,24 @@ def _layer_table(properties: Properties, offer: Offer) -> dict[str, Any]:
     return {name: value for name, value in table.items() if value}
 
 
+def half_life(properties: Properties, table: Mapping[str, Any]) -> str | None:
+    """One that suits the period of the job's last layer that has times, if they differ."""
+    for layer in (Layer(**one) for one in reversed(table["layers"]) if "time" in one):
+        at, timed = next((at, one) for at, one in enumerate(layer.pattern().elements) if one.times)
+        name = next(iter(timed.every_name or properties.schema.links))
+        span = properties.span(name, at % 2 == 0, TimeProperty(timed.times[0], layer.time_unit))
+        if span and (seconds := (span.usual_last - span.usual_first).total_seconds()):
+            return round_duration(max(seconds / _HALF_LIVES, _YEAR if layer.time_unit else 0))
+    return None
+
+
 def starter_file(name: str, table: dict[str, Any], layers: Sequence[Offer], sample: Sample) -> str:
     hints = [] if "key" in table else ["# No property is present and unique on every node, so element ids serve."]
     hints += [] if "where" in table else ['# where = "n.active"      # Rank only some of the nodes.']
     hints += ['# window = "365d"         # Use only recent links.', '# schedule = "0 3 * * *"  # For `mpr schedule`.']
-    hints += ["", "# The last layer decides the ranking. Standing in the earlier one biases it."] if layers[1:] else []
+    hints += ["", "# The last layer decides the ranking. Standing in the earlier one biases it."] * (
+        "variants" not in table
+    )
     shares = (f" It links {share(one.coverage)} of the {sample.nodes_meant}." if one.path else "" for one in layers)
     above = [comment_text(flow(offer) + linked) for offer, linked in zip(layers, shares, strict=True)]
     above[0] = "\n".join([*hints, "", above[0]])

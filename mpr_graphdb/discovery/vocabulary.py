@@ -24,8 +24,23 @@ MUTUAL = (
     r"|co|coauthor\w*|collab\w+|colleague|met|meet|near\w*|neighbou?r\w*|adjacent|border|all(?:y|ie|ied)|same|peer"
     r"|directed"  # LightRAG's one type, whose arrows mean nothing.
 )
-SENDS = r"from|sen[dt]|sender|caller|payer|source|origin\w*|debit\w*|like[sd]?|vote[sd]?|rate[sd]?|follow|loser?|lost"
-RECEIVES = r"to|receive[sdr]?|recipient|calle[de]|payee|target|destination|credit\w*|mention\w*|benefi\w+|winner|won"
+ORIGINS = r"from|sen[dt]|sender|caller|payer|source|origin\w*|debit\w*"
+SENDS = rf"{ORIGINS}|like[sd]?|vote[sd]?|rate[sd]?|follow|loser?|lost"
+RECEIVES = (
+    r"to|b?cc|receive[sdr]?|recipient|calle[de]|payee|target|destination|credit\w*|mention\w*|benefi\w+|winner|won"
+)
+PEOPLE = r"customer|user|member|person|people|shopper|buyer|client|visitor|viewer|reader|listener|guest|student|fan"
+BUYS = r"b(?:uy|ought)|purchased?|order(?:ed)?|basket|book(?:ed|ing)|rent(?:ed|al)|borrow(?:ed)?|enrol\w+|subscri\w+"
+LIKES = (
+    rf"{BUYS}|liked?|loved?|rat(?:ed?|ing)|review(?:ed)?|view(?:ed)?|click(?:ed)?|visit(?:ed)?|watch(?:ed)?|read"
+    r"|listen(?:ed)?|play(?:ed)?|favou?rited?|starred|saved?|cart(?:ed)?|wish\w*|follow(?:ed)?|session|attend(?:ed)?"
+)
+DISLIKES = (
+    r"return(?:ed)?|refund(?:ed)?|cancel\w*|block(?:ed)?|ban(?:ned)?|muted?|hid(?:e|den)?|dis(?:lik|miss|trust)\w*"
+    r"|hated?|skip(?:ped)?|ignored?|reject(?:ed)?|declined?|removed?|flag(?:ged)?|reported|complain\w*|downvote\w*"
+    r"|un(?:follow|subscrib|lik|friend)\w*|not"
+)
+DEPENDS = r"depend\w*|require\w*|need|import"
 AMOUNTS = r"weight|amount|amt|quantity|qty|volume|count|strength"
 TENANTS = r"group_id|tenant(_id|Id)?"
 EXPIRIES = r"(invalid|deleted)(_at|At)"

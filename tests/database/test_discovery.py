@@ -9,19 +9,29 @@ from pathlib import Path
 
 import pytest
 
-from mpr_graphdb import Layer, read_jobs
+from mpr_graphdb import Layer, queries, read_jobs
 from mpr_graphdb.db.database import Database
-from mpr_graphdb.discovery import questions, sampling
+from mpr_graphdb.discovery.choice import Discovery
+from mpr_graphdb.discovery.questions import questions
+from mpr_graphdb.discovery.starter import starter_file
 from mpr_graphdb.discovery.times import with_time
 
 from .. import schemas
 from ..graphs import FLAGS, Graph
+from ..unit.test_writing import files_limited_to
 
 
 def offered(printed):
-    """Each question that `mpr init` printed, as its lines and its leaders."""
-    found = re.findall(r"(?ms)^\d\. (.*?)   Leaders[^:]*: ([^\n]*)", printed)
+    """Each question that `mpr init` printed, as its lines and the nodes of its answer."""
+    found = re.findall(r"(?ms)^\d\. (.*?   (?:Leaders|For)[^:]*): ([^\n]*)", printed)
     return [(text, leaders.split("; ")) for text, leaders in found]
+
+
+def from_a_sample(graph):
+    """The first question, where no job is small enough to be run."""
+    first = next(questions(Discovery(Database(graph.driver, None)), (), affordable=0))
+    assert first.answer.startswith("Leaders in a sample")
+    return first
 
 
 def written(mpr, *flags):
@@ -80,14 +90,18 @@ def test_groups_that_do_not_overlap_are_marked_and_a_list_is_no_time(graph, mpr)
 def test_each_pick_stores_the_leaders_that_were_printed_for_it(graph, mpr):
     schemas.casebook().into(graph)
     asked = offered(mpr("init").out)
-    assert len(asked) == len({text for text, _ in asked}) == 5
-    assert not any(len({*one} & {*other}) > 1 for (_, one), (_, other) in combinations(asked, 2))
+    rankings = [one for one in asked if "Leaders" in one[0] and "now" not in one[0]]
+    assert len(rankings) == len({text for text, _ in rankings}) == 4
+    assert not any(len({*one} & {*other}) > 1 for (_, one), (_, other) in combinations(rankings, 2))
     job = read_jobs()["influence"]
     assert (job.label, job.key, job.show) == ("Person", "ref", ("name", "surname"))
     assert job.layers == (Layer("KNOWS", direction="undirected"),) and stored(mpr) == asked[0][1]
-    (calls,) = written(mpr, "--pick", 2).layers
-    assert calls.path.index("CALLER") < calls.path.index("CALLED") and calls.time == "n.at"
-    assert stored(mpr) == asked[1][1]
+    for pick, half_life in ((2, "1d"), (3, None)):
+        job = written(mpr, "--pick", pick)
+        (calls,) = job.layers
+        assert calls.path.index("CALLER") < calls.path.index("CALLED") and calls.time == "n.at"
+        assert (job.half_life, job.max_drop, stored(mpr)) == (half_life, 0.9, asked[pick - 1][1])
+        mpr("clear", "influence", "--yes")
     assert not any("Which Incident" in text or "Which Call" in text for text, _ in asked)
 
 
@@ -171,12 +185,11 @@ def test_leaders_of_the_whole_graph_that_hardly_stand_out_are_no_further_questio
     b.link(makers[0], "OWNS", b.node("Shed"))
     b.into(graph)
     asked = [text for text, _ in offered(mpr("init").out)]
-    assert "Which Maker" in asked[0] and not any("Which Work" in text and "whole graph" in text for text in asked)
+    assert "Which Maker" in asked[0] and not any("Which Work" in text and "Every type" in text for text in asked)
 
 
 @pytest.mark.one_release
-def test_leaders_in_a_sample_are_those_of_the_tenant_that_the_job_selects(graph, mpr, monkeypatch):
-    monkeypatch.setattr(questions, "_READ", 0)
+def test_leaders_in_a_sample_are_those_of_the_tenant_that_the_job_selects(graph, mpr):
     b = schemas.Builder()
     ours, theirs = (
         [b.node("P", name=f"{tenant} {n}", tenant=tenant) for n in range(size)]
@@ -188,8 +201,25 @@ def test_leaders_in_a_sample_are_those_of_the_tenant_that_the_job_selects(graph,
         b.link(person, "PINGED", theirs[0])
         b.link(theirs[0], "PINGED", person)
     b.into(graph)
-    ((text, leaders),) = offered(printed := mpr("init").out)
-    assert "Leaders in a sample" in printed and '"ours"' in text and leaders == stored(mpr)
+    assert from_a_sample(graph).leaders == offered(printed := mpr("init").out)[0][1] == stored(mpr)
+    assert '"ours"' in printed
+
+
+@pytest.mark.one_release
+def test_expired_facts_count_neither_in_a_sample_nor_on_a_path(graph, mpr):
+    b = schemas.Builder()
+    people, clubs = b.named("P", 40), b.named("Club", 30)
+    for person in people:
+        b.link(person, "PINGED", b.popular(people))
+        b.link(person, "PINGED", people[-1], invalid_at="2020-01-01")
+        for club in b.popular(clubs, 2):
+            b.link(person, "IN", club)
+        b.link(person, "IN", clubs[-1], deletedAt="2020-01-01")
+    b.into(graph)
+    asked = offered(mpr("init").out)
+    assert from_a_sample(graph).leaders == asked[0][1] == stored(mpr)
+    assert "Club 29" not in offered(mpr("init", "--label", "Club", "--pick", 1).out)[0][1] and "P 39" not in asked[0][1]
+    assert read_jobs()["influence"].layers[-1].path.count("deletedAt IS NULL") == 2
 
 
 def test_a_group_that_links_to_other_groups_is_no_tenant(graph, mpr):
@@ -210,10 +240,7 @@ def test_a_graph_with_no_leaders_gets_a_job_and_a_warning(graph, mpr):
 
 
 @pytest.mark.parametrize("held", [300_000, 1200], ids=["whole", "sampled"])
-def test_the_answer_does_not_depend_on_how_the_graph_is_stored(connection, mpr, monkeypatch, held):
-    monkeypatch.setattr(sampling, "_HELD", held)
-    monkeypatch.setattr(sampling, "_FEWEST_SEEDS", 10)
-    monkeypatch.setattr(questions, "_READ", 0)
+def test_the_answer_does_not_depend_on_how_the_graph_is_stored(connection, monkeypatch, held):
     b, answers = schemas.payments(), []
     for _, values in b.nodes[:120:2]:  # Which nodes are sampled then decides whether the label has names.
         values["ref"] = values.pop("name")
@@ -222,23 +249,72 @@ def test_the_answer_does_not_depend_on_how_the_graph_is_stored(connection, mpr, 
     for seed in (1, 2):
         with Graph.empty(connection, monkeypatch) as graph:
             b.scattered(graph, seed)
-            printed = mpr("inspect", "--format", "json").out, mpr("init", "--config", seed).out
-            answers.append((*printed, Path(str(seed)).read_text()))
+            found = Discovery(Database(graph.driver, None), held)
+            asked = list(questions(found, (), affordable=0))
+            files = [starter_file("j", one.table, one.layers, found.schema.sample) for one in asked]
+            answers.append((found.table(found.labels).to_json(), [one.answer for one in asked], files))
     assert answers[0] == answers[1]
-    found = json.loads(answers[0][0])
-    counts = {row["type"]: row["relationships"] for row in found["relationships"]}
+    counts = {one.types[0]: one.relationships for one in found.schema.relations}
     assert counts == {"PAYEE": 700, "PAYER": 700, "HOLDS": 120, "KEPT_AT": 120, "USES": 120}
-    text, leaders = offered(answers[0][1])[0]
-    assert "[:PAYER]" in text and "Holder 0" in leaders and "Leaders in a sample" in answers[0][1]
+    assert "[:PAYER]" in files[0] and "Holder 0" in asked[0].leaders and not asked[0].was_run
 
 
 @pytest.mark.one_release
-def test_a_question_that_the_whole_graph_refuses_is_dropped(graph, mpr, monkeypatch):
-    monkeypatch.setattr(sampling, "_HELD", 1200)
-    monkeypatch.setattr(sampling, "_FEWEST_SEEDS", 10)
+def test_a_question_that_the_whole_graph_refuses_is_dropped(graph):
     schemas.payments().into(graph)
     graph.run("CREATE (h:Holder {name: 'zz'})<-[:PAYER]-(:Payment {id: 'zz', amount: -1})-[:PAYEE]->(h)")
-    assert "weighted" not in mpr("init", "--label", "Holder").out and stored(mpr)[0] == "Holder 0"
+    asked = list(questions(Discovery(Database(graph.driver, None), held=1200), ["Holder"]))
+    assert not any("weight" in layer for one in asked for layer in one.table["layers"])
+    assert asked[0].was_run and asked[0].leaders[0] == "Holder 0"
+
+
+@pytest.mark.one_release
+def test_a_mails_recipients_are_one_layer_and_who_leads_now_is_asked_next(graph, mpr):
+    schemas.mail().into(graph)
+    first = mpr("init")
+    (always, old), (now, _) = offered(first.out)
+    assert "(:Clerk)-[:WROTE]->(:Mail)-[:RECIPIENT|COPIED]->(:Clerk)" in always and old[0] == "Clerk 0"
+    assert now.startswith("Who leads now") and "half-life of 14d" in now
+    assert "BLIND_COPIED joins the same nodes as COPIED" in first.err and "`mpr fit --replace`" in first.err
+
+
+@pytest.mark.one_release
+def test_direct_types_go_together_only_if_their_names_say_so(graph, mpr):
+    b = schemas.Builder()
+    people = b.named("P", 40)
+    for kind, count in (("SENT_TO", 300), ("SENT_CC", 90), ("SENT_BCC", 20), ("TALKS_TO", 150), ("BLOCKED", 400)):
+        for _ in range(count):
+            b.link(b.rng.choice(people), kind, b.popular(people))
+    for source, kind, target, _ in list(b.links):
+        if kind == "TALKS_TO":
+            b.link(target, "HEARS_FROM", source)
+    b.into(graph)
+    assert [layer.types for layer in written(mpr).layers] == [("TALKS_TO",), ("SENT_TO", "SENT_CC", "SENT_BCC")]
+    assert "HEARS_FROM joins the same nodes as TALKS_TO" in mpr("inspect").err
+
+
+@pytest.mark.one_release
+def test_a_handful_of_categories_is_not_the_first_question(graph, mpr):
+    schemas.cloud().into(graph)
+    asked = offered(mpr("init").out)
+    assert re.match("Which (Store|Network) nodes do most things depend on", asked[0][0])
+    assert not any("For " in text for text, _ in asked)
+
+
+def test_a_shop_gets_lists_that_are_stored_as_they_were_printed(graph, mpr):
+    schemas.store().into(graph)
+    asked = offered(mpr("init").out)
+    assert asked[2][0].startswith("Which Good nodes should each Guest see next?")
+    assert asked[3][0].startswith("Which Good nodes go together?") and not any("RETURNED" in text for text, _ in asked)
+    for pick, name in ((3, "next"), (4, "together")):
+        assert mpr("init", "--no-leaders", "--pick", pick).code == mpr("refresh", "--no-index").code == 0
+        job, (text, items) = read_jobs()[name], asked[pick - 1]
+        assert job.listing.fill and job.max_drop == 0.9
+        listed = queries.recommended(graph.driver, name, text.rpartition("For ")[2])
+        assert list(listed["name"][:3]) == items
+        if name == "next":
+            assert [layer.name for layer in job.layers] == ["OF-VIEWED", "BOUGHT"]
+            assert list(job.recommend["exclude"]) == ["BOUGHT", "RETURNED"]
 
 
 @pytest.mark.one_release
@@ -344,7 +420,11 @@ def test_init_writes_a_job_that_works(graph, mpr):
     job = read_jobs()["influence"]
     assert (job.label, job.key, [layer.name for layer in job.layers]) == ('The "P"', "id", ["KNOWS\n#"])
     assert mpr("refresh").code == 0
-    mpr("init").refused("exists")
+    mpr("init", "--label", "T").refused("exists", "--pick 1")
+    before = Path("mpr.toml").read_text()
+    with files_limited_to(100):
+        mpr("init", "--pick", 1, "--name", "other").refused("Cannot write mpr.toml")
+    assert Path("mpr.toml").read_text() == before
     mpr("init", "--pick", 5).refused("past the last question")
     Path("mpr.toml").write_text(mine := Path("mpr.toml").read_text() + "alpha = 0.5\n")
     mpr("init", "--pick", 1).refused("exists")
