@@ -12,13 +12,16 @@ _EXAMPLE = "(:User)-[:POSTED]->(:Topic)<-[:POSTED]-(:User)"
 _USE_QUERY = "Write the layer as a query instead."
 
 
-def parse_path(text: str, weights: Sequence[str] = (), times: Sequence[str] = ()) -> Pattern:
-    """`weights` and `times` are written as `variable.property`."""
+def parse_path(
+    text: str, weights: Sequence[str] = (), times: Sequence[str] = (), split_by: Sequence[str] = ()
+) -> Pattern:
+    """`weights`, `times` and `split_by` are written as `variable.property`."""
     parser = _Parser(Tokens(text))
     pattern = parser.pattern()
     elements = list(pattern.elements)
     variables = [element.variable for element in elements]
-    for option, field, references in (("weight", "weights", weights), ("time", "times", times)):
+    named = ("weight", "weights", weights), ("time", "times", times), ("split_by", "split_by", split_by)
+    for option, field, references in named:
         for reference in references:
             variable, name = _reference(option, reference, variables)
             at = variables.index(variable)
