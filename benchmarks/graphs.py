@@ -17,6 +17,7 @@ from mpr_graphdb.server import jars, local
 from .measuring import alone
 
 TYPES = "ABC"
+KINDS = 100
 _GDS = ("proc", "opengds-extension", "open-write-services", "proc-sysinfo", "open-model-catalog")
 GDS_VERSION = "2.13.9"
 
@@ -62,7 +63,12 @@ def gds_jars() -> Path:
     return jars.fetch(f"gds-{GDS_VERSION}", [f"org.neo4j.gds:{name}:{GDS_VERSION}" for name in _GDS])
 
 
-def _write_csv(folder: Path, home: Path) -> None:
+def time_of(pair: np.ndarray) -> np.ndarray:
+    """Unix seconds, scattered over a year, for the link numbered source · nodes + target."""
+    return 1_600_000_000 + pair * 7919 % (365 * 86400)
+
+
+def _write_csv(folder: Path, home: Path, with_properties: bool) -> None:
     """Links of all types in one random order, as a live database would hold them.
 
     Lines are of one width, so that NumPy can write them: formatting each would take longer than the import.
@@ -80,10 +86,14 @@ def _write_csv(folder: Path, home: Path) -> None:
     fields, kinds = np.strings.add(names, b","), np.array([f"{name}\n" for name in TYPES], "S")
     (home / "nodes.csv").write_bytes(b":ID,id:long\n" + np.strings.add(fields, np.strings.add(names, b"\n")).tobytes())
     with (home / "links.csv").open("wb") as file:
-        file.write(b":START_ID,:END_ID,:TYPE\n")
+        file.write(b":START_ID,:END_ID," + b"t:long,kind," * with_properties + b":TYPE\n")
         for some in np.array_split(links, len(links) // 10**7 + 1):
             pair, kind = np.divmod(some, len(TYPES))
-            file.write(np.rec.fromarrays([fields[pair // nodes], fields[pair % nodes], kinds[kind]]).tobytes())
+            columns = [fields[pair // nodes], fields[pair % nodes], kinds[kind]]
+            if with_properties:
+                values = np.array([f",K{number:02}," for number in range(KINDS)], "S")
+                columns[2:2] = [time_of(pair).astype("S10"), values[pair // 7 % KINDS]]
+            file.write(np.rec.fromarrays(columns).tobytes())
 
 
 @contextmanager
@@ -98,13 +108,13 @@ def server_in(home: Path) -> Iterator[Connection]:
 
 
 @contextmanager
-def served(folder: Path, plugins: Path | None = None) -> Iterator[Connection]:
-    """A server that holds the folder's graph."""
+def served(folder: Path, plugins: Path | None = None, with_properties: bool = False) -> Iterator[Connection]:
+    """A server that holds the folder's graph, `with_properties` giving each link a time `t` and a `kind`."""
     home = folder / "server"
     with server_in(home) as connection:
         server = local.running(home)
         local.stop(home)
-        alone(_write_csv, folder, home)
+        alone(_write_csv, folder, home, with_properties)
         files = [f"--nodes=N={home / 'nodes.csv'}", f"--relationships={home / 'links.csv'}"]
         options = ["--overwrite-destination", "--id-type=actual", f"--report-file={home / 'report'}"]
         local.admin(home, server, ["database", "import", "full", *files, *options])

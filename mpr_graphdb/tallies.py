@@ -1,15 +1,18 @@
 """What was read and what was written. The tallies of batches, and of workers, add up to that of the whole."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
-from typing import Self
+from functools import reduce
+from operator import add
+from typing import Any, Self
 
 
 class _Adding:
     def __add__(self, other: Self) -> Self:
-        def total(name: str, combine: Callable[[list[int]], int] = sum) -> int | None:
+        def total(name: str, combine: Callable[[Any, Any], Any] = add) -> Any:
             known = [value for value in (getattr(self, name), getattr(other, name)) if value is not None]
-            return combine(known) if known else None
+            return reduce(combine, known) if known else None
 
         return type(self)(**{each.name: total(each.name, **each.metadata) for each in fields(self)})  # type: ignore[arg-type]
 
@@ -22,6 +25,7 @@ class Tally(_Adding):
     from_outside: int = 0  # Relationships from a node that is not walked.
     inside: int = 0  # Relationships with both ends where they belong.
     current: int = 0  # Those of them in the window.
+    by_value: Counter[str] = field(default_factory=Counter)  # Those, by their value of `split_by`.
     links: int = 0
     inexact: int = 0  # Whether `links` is only a bound.
     entries: int = 0  # The numbers in a path's factors.

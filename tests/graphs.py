@@ -11,8 +11,10 @@ import numpy as np
 
 from mpr_graphdb import Job, Layer
 from mpr_graphdb.extract import plan
+from mpr_graphdb.extract.limits import Limits
+from mpr_graphdb.extract.nodes import read_nodes
 from mpr_graphdb.extract.plan import plan_layer
-from mpr_graphdb.extract.routes import Limits
+from mpr_graphdb.run import reading
 
 from .oracle import EXPONENTS, dense, distance
 
@@ -29,8 +31,9 @@ ROUTES = {
 
 
 def read_within(monkeypatch, **limits):
-    """Have every layer planned with these `Limits`."""
+    """Have the nodes and every layer read within these `Limits`."""
     monkeypatch.setattr(plan, "plan_layer", partial(plan_layer, limits=Limits(**limits)))
+    monkeypatch.setattr(reading, "read_nodes", partial(read_nodes, limits=Limits(**limits)))
 
 
 def take_route(route, monkeypatch, **limits):

@@ -75,7 +75,7 @@ def explain(
     frame = frame.astype({"layer": int, "value": float})
     frame["share"] = frame["value"] / frame["value"].where(frame["part"] == "score").ffill().replace(0, 1)
     factor = scales.scale_factor(raw, job.scale, active) * last.discounted(variant, np.ones(graph.size))[node]
-    frame.loc[(frame["layer"] == len(job.layers)) | bool(variant in last.sums or lists), "value"] *= factor
+    frame.loc[(frame["layer"] == len(graph.layers)) | bool(variant in last.sums or lists), "value"] *= factor
     return _with_names(db, job, graph, frame)
 
 

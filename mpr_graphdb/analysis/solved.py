@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..job.layer import Layer
 from ..job.model import Job
 from ..kernel import chain, top
 from ..kernel.arrays import Vector
@@ -36,10 +37,14 @@ class Solved:
     node: int
     k: int
 
+    @property
+    def _layers(self) -> list[Layer]:
+        return [plan.layer for plan in self.graph.plans]
+
     def parts(self) -> list[Part]:
         whole = self.stages[-1].sums.get(self.variant)
         rows = self._own(0, self.variant, whole) if whole else []
-        for number, (layer, stage) in enumerate(zip(self.job.layers, self.stages, strict=True), 1):
+        for number, (layer, stage) in enumerate(zip(self._layers, self.stages, strict=True), 1):
             if whole:
                 rows += self._along(number, layer.name, whole, Summed([stage.links], [layer.strength]))
             else:
@@ -56,7 +61,7 @@ class Solved:
             shares = departures(self.stages, measure, measure.variants[0], user, self.node)
             via = [
                 (number, layer.name, "via", row, share * score)
-                for number, (layer, by_row) in enumerate(zip(self.job.layers, shares, strict=True), 1)
+                for number, (layer, by_row) in enumerate(zip(self._layers, shares, strict=True), 1)
                 for row, share in self._most(by_row)
             ]
             rows += sorted(via, key=lambda part: -part[4])[: self.k]

@@ -38,14 +38,13 @@ class _Narrowing:
     among: Sequence[str]
     only: str | None
 
-    def checked_layers(self, job: Job) -> list[int]:
+    def check(self, job: Job) -> None:
         if self.only is not None:
             checks.choice("--only", self.only, job.identity.labels)
         if self.exclude_linked and job.seeds is None:
             raise InputError("--exclude-linked leaves out the neighbours of seeds, and there are none. Give --seed.")
-        return layer_positions("--exclude-linked", self.exclude_linked, [layer.name for layer in job.layers])
 
-    def mask(self, job: Job, graph: Graph, layers: Sequence[int]) -> Mask:
+    def mask(self, job: Job, graph: Graph) -> Mask:
         keys = graph.nodes.keys
         kept, finder = np.full(len(keys), not self.among), Finder(job.identity, keys)
         for named, stays in ((self.among, True), (self.exclude, False)):
@@ -53,10 +52,16 @@ class _Narrowing:
                 if (row := finder.row(key)) is None:
                     raise finder.missing(key)
                 kept[row] = stays
-        for position in layers:
+        for position in self._linked_layers(job, graph):
             assert graph.nodes.seeds is not None
             kept &= ~linked_to(graph.layers[position], graph.nodes.seeds)[: len(keys)]
         return kept if self.only is None else kept & labelled(keys, self.only)
+
+    def _linked_layers(self, job: Job, graph: Graph) -> list[int]:
+        """The name of an entry with `split_by` stands for all of its layers."""
+        names = [plan.layer.name for plan in graph.plans]
+        entries = [job.layers[plan.number - 1].name for plan in graph.plans]
+        return [at % len(names) for at in layer_positions("--exclude-linked", self.exclude_linked, names + entries)]
 
 
 def rank(choice: JobChoice, variant: str | None, k: int | None, form: str, target: Target, **flags: Any) -> None:
@@ -67,14 +72,11 @@ def rank(choice: JobChoice, variant: str | None, k: int | None, form: str, targe
         job = replace(defined, recommend=None, seeds=seeds)
     elif job.listing and narrowing == _Narrowing((), (), (), None):
         return _preview(job, k, form, target)
-    variant, layers, k = (
-        job.shown_variant(variant),
-        narrowing.checked_layers(job),
-        k or (20 if form == "table" else None),
-    )
+    variant, k = job.shown_variant(variant), k or (20 if form == "table" else None)
+    narrowing.check(job)
     db = checked_database(target.driver, job, target.name)
     with ranked_graph(db, job) as (graph, scores, clock):
-        kept = narrowing.mask(job, graph, layers)
+        kept = narrowing.mask(job, graph)
         if defined.listing and seeds is not None:
             kept &= _recommendable(db, defined, graph, narrowing.only)
     if k and job.seeds is not None:

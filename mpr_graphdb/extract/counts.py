@@ -1,18 +1,20 @@
 """Judge what was read of a layer."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from ..db.database import Database
-from ..db.fragments import names_of, pattern
-from ..db.statements import Cypher, statement
+from ..db.fragments import pattern
+from ..db.statements import statement
 from ..errors import InputError
 from ..job.hops import Element, Hop
 from ..tallies import Tally
 from .diagnosis import why_empty
 from .earlier import read_layer_before
+from .names import layer_place
 from .plan import Plan, counts_whole_type
+from .starts import overlaps
 
 log = logging.getLogger(__name__)
 
@@ -61,11 +63,24 @@ def judge(db: Database, plan: Plan, tally: Tally) -> LayerCounts:
     return LayerCounts(str(layer.name), tally.links, tally.current, left_out, outside, not tally.inexact, cause)
 
 
+def split_counts(entry: LayerCounts, tallies: Mapping[str, Tally]) -> Iterator[LayerCounts]:
+    """For each value of `split_by`. What the entry left out is counted once, with its first layer."""
+    for value, tally in tallies.items():
+        own = f"{entry.name}: {value}", tally.links, tally.by_value[value]
+        yield LayerCounts(*own, entry.left_out, entry.outside_window, not tally.inexact, entry.why_empty)
+        entry = replace(entry, left_out=0, outside_window=0)
+
+
 def empty_layer(place: str, counts: LayerCounts) -> Iterator[str]:
     """The notice, if the layer has earned it."""
     if not counts.links:
         when = "in this window" if counts.outside_window else "between the ranked nodes"
         yield f"{place} has no links {when}, so it adds nothing to the ranking. {counts.why_empty}".rstrip()
+
+
+def empty_layers(layers: Iterable[LayerCounts]) -> Iterator[str]:
+    for number, counts in enumerate(layers, 1):
+        yield from empty_layer(layer_place(number, counts.name), counts)
 
 
 def _joins(db: Database, near: Element, link: Element, far: Element, *ways: bool) -> bool:
@@ -76,14 +91,18 @@ def _joins(db: Database, near: Element, link: Element, far: Element, *ways: bool
 
 def _refuse_if_broken(db: Database, plan: Plan) -> None:
     path, ranked, walked = plan.layer.pattern(), plan.selection.identity, plan.selection.walked
-    for verb, end in (("starts", path.nodes[0]), ("ends", path.nodes[-1])):
-        both = Element(tuple((*label, *entry) for label in walked.names or [()] for entry in end.names))
-        if end.names and not db.value(statement("extract/joins", pattern=Cypher(f"({names_of(both)})"))):
-            raise NeverLinks(
-                f"{plan.place}: the path {verb} at {_title(end)}, but the job ranks {ranked.title}. "
-                "Let it start and end at the job's label.",
-                ranked.labels,
-            )
+    first, last = (
+        (path.nodes[-1], path.nodes[0]) if plan.layer.direction == "reverse" else (path.nodes[0], path.nodes[-1])
+    )
+    if not overlaps(db, walked, last):
+        remedy = (
+            "To let score flow the other way, turn the path round, or change direction."
+            if overlaps(db, walked, first)
+            else "Let it end at the job's label."
+        )
+        raise NeverLinks(
+            f"{plan.place}: the path ends at {_title(last)}, but the job ranks {ranked.title}. {remedy}", ranked.labels
+        )
     for number, (near, hop) in enumerate(zip(path.nodes, path.hops(), strict=False), 1):
         if not _joins(db, near, hop.link, hop.far, *hop.inward):
             turned = _joins(db, near, hop.link, hop.far, False, True)

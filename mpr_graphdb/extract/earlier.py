@@ -6,6 +6,7 @@ from ..job.config import job_from_record
 from ..job.layer import Layer
 from ..job.model import Job
 from ..job.parts import Selection
+from .starts import through_path_starts
 
 
 def read_name_before(db: Database, selection: Selection, name: str) -> bool:
@@ -20,7 +21,9 @@ def read_name_before(db: Database, selection: Selection, name: str) -> bool:
 def read_layer_before(db: Database, selection: Selection, layer: Layer) -> bool:
     """Whether it read the same labels, types and arrows among the same nodes."""
     job = _as_last_refreshed(db, selection)
-    return job is not None and job.selection.walked == selection.walked and _shape(layer) in map(_shape, job.layers)
+    if job is None or through_path_starts(db, job).selection.walked != selection.walked:
+        return False
+    return _shape(layer) in map(_shape, job.layers)
 
 
 def _shape(layer: Layer) -> object:

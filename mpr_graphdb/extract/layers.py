@@ -1,7 +1,7 @@
 """A layer's relationships to its links, whatever its kind."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,11 +11,11 @@ from ..errors import InputError
 from ..job import times
 from ..kernel.arrays import Matrix
 from ..kernel.operators import products
-from ..kernel.operators.links import Links, LocalLinks, Rows, digest
+from ..kernel.operators.links import Links, LocalLinks, Rows
 from ..kernel.operators.paths import PathLinks, listed_rows
 from ..kernel.operators.products import Factors
 from ..tallies import Tally
-from .batches import read_batches, read_whole
+from .batches import read_whole
 from .decay import Decay, latest_of
 from .matrix import merged, rule_of
 from .nodes import describe
@@ -42,6 +42,9 @@ class Unmerged:
     def relationships(self) -> list[Relationships]:
         return self.found.relationships if isinstance(self.found, Walks) else [self.found]
 
+    def of_value(self, value: str | None) -> "Unmerged":
+        return replace(self, plan=self.plan.of_value(value), found=self.found.of_value(value))
+
     def latest(self, window: Window | None = None) -> int | None:
         """The latest time among the relationships that make its links."""
         used = [found.in_use(window) for found in self.relationships]
@@ -52,7 +55,7 @@ class Unmerged:
     def links(self, window: Window | None, threads: int, latest: int | None = None) -> Links:
         """If the plan's layer fades, ages count back from `latest`, which by default is the layer's own."""
         everyone = slice(0, self.nodes)
-        decay = _decay(self.plan, self.latest(window) if latest is None and self.plan.layer.fades else latest)
+        decay = decay_of(self.plan, self.latest(window) if latest is None and self.plan.layer.fades else latest)
         if isinstance(self.found, Relationships):
             rows = merged(self.found.during(window).faded(decay), rule_of(self.plan), everyone)
             return LocalLinks([rows], self.nodes, threads)
@@ -110,7 +113,7 @@ def latest_faded(layers: Iterable[Unmerged], window: Window | None = None) -> in
     return latest_of(layer.latest(window) for layer in layers if layer.plan.layer.fades)
 
 
-def _decay(plan: Plan, latest: int | None) -> Decay | None:
+def decay_of(plan: Plan, latest: int | None) -> Decay | None:
     half_life = times.half_life(plan.layer.half_life)
     return None if half_life is None or latest is None else Decay(half_life, latest)
 
@@ -124,71 +127,8 @@ def read_unmerged(db: Database, plan: Plan, positions: Positions) -> tuple[Unmer
     return Unmerged(db, plan, len(positions.ids), found), tally
 
 
-@dataclass(frozen=True)
-class PendingLinks:
-    """A layer that has been read. Its weights may depend on the `latest` time in the job's other layers.
-
-    `finish` is called once, with the latest of them all, and gives the links, a tally and a digest.
-    """
-
-    latest: int | None
-    finish: Callable[[int | None], tuple[Links, Tally, bytes]]
-
-
-def read_layer(db: Database, plan: Plan, positions: Positions, span: slice, threads: int) -> PendingLinks:
-    """The links into the rows in `span`. A factorised layer is always read whole.
-
-    The tallies of spans that cover a layer add up to the layer's.
-    """
-    pending = (_read_direct if plan.between_ranked else _read_path)(db, plan, positions, span, threads)
-    if plan.layer.fades:
-        return pending
-    finished = pending.finish(None)  # Now, so that its relationships are freed before the next layer is read.
-    return PendingLinks(None, lambda _: finished)
-
-
 def read_links(db: Database, plan: Plan, positions: Positions, span: slice, threads: int) -> tuple[Links, Tally, bytes]:
-    """Of a layer by itself."""
+    from .pending import read_layer
+
     pending = read_layer(db, plan, positions, span, threads)
     return pending.finish(pending.latest)
-
-
-def _read_direct(db: Database, plan: Plan, positions: Positions, span: slice, threads: int) -> PendingLinks:
-    rule, nodes = rule_of(plan), len(positions.ids)
-    if not plan.layer.fades:
-        parts, tally = read_batches(db, plan, positions, span, lambda found, rows: merged(found, rule, rows))
-        return PendingLinks(None, lambda _: _listed_links(parts, nodes, threads, tally))
-    batches, tally = read_batches(db, plan, positions, span, lambda found, rows: (found, rows))
-    waiting = dict(enumerate(batches))
-
-    def finish(latest: int | None) -> tuple[Links, Tally, bytes]:
-        def merge(number: int) -> Rows:
-            found, rows = waiting.pop(number)
-            return merged(found.faded(_decay(plan, latest)), rule, rows)
-
-        return _listed_links(machine.each(merge, list(waiting), db.sessions), nodes, threads, tally)
-
-    return PendingLinks(latest_of(found.latest(found.in_use(None)) for found, _ in batches), finish)
-
-
-def _read_path(db: Database, plan: Plan, positions: Positions, span: slice, threads: int) -> PendingLinks:
-    unmerged, read = read_unmerged(db, plan, positions)
-
-    def finish(latest: int | None) -> tuple[Links, Tally, bytes]:
-        nonlocal unmerged
-        factors, left_out = unmerged.factors(None, _decay(plan, latest))
-        tally = read + left_out if span.start == 0 else Tally()
-        if not plan.layer.factorised:
-            return _listed_links(unmerged.listed(factors, span), len(positions.ids), threads, tally)
-        del unmerged
-        links = PathLinks(factors)
-        tally.links, exact = links.count()
-        tally.inexact, tally.entries = not exact, links.entries
-        return links, tally, b"".join(digest([Rows(one.indptr, one.indices, one.data)]) for one in factors)
-
-    return PendingLinks(latest_faded([unmerged]), finish)
-
-
-def _listed_links(parts: list[Rows], nodes: int, threads: int, tally: Tally) -> tuple[Links, Tally, bytes]:
-    tally.links = sum(len(rows.sources) for rows in parts)
-    return LocalLinks(parts, nodes, threads), tally, digest(parts)

@@ -92,7 +92,8 @@ def _check_pattern(known: _Names, place: str, layer: Layer) -> None:
         is_node = at % 2 == 0
         known.check_names(f"{place}{', via' if is_node and layer.via else ''}: ", element.every_name, is_node=is_node)
         mapped = [name for name, _ in element.properties]
-        for option, names in (("weight", element.weights), ("time", element.times), ("path", mapped)):
+        named = {"weight": element.weights, "time": element.times, "split_by": element.split_by, "path": mapped}
+        for option, names in named.items():
             for name in names:
                 known.check_property(f"{place}, {option}: ", name, element, is_node=is_node)
     for hop in pattern.hops() if layer.path else [layer.hop()]:
@@ -103,11 +104,14 @@ def _check_pattern(known: _Names, place: str, layer: Layer) -> None:
 
 def _check_query(known: _Names, place: str, layer: Layer) -> None:
     columns = _check_cypher(known, place, own_query(layer))
-    if missing := set(layer.times) - set(columns):
-        raise InputError(f"{place}: time names a column, and the query returns no {min(missing)!r}. Return it.")
-    if set(columns) - {"weight", *layer.times} != {"source", "target"}:
+    link = layer.hop().link
+    for option, names in (("time", link.times), ("split_by", link.split_by)):
+        if missing := set(names) - set(columns):
+            raise InputError(f"{place}: {option} names a column, and the query returns no {min(missing)!r}. Return it.")
+    if set(columns) - {"weight", *link.times, *link.split_by} != {"source", "target"}:
         raise InputError(
-            f"{place} returns {columns}. Return source, target and, optionally, weight and the column that time names."
+            f"{place} returns {columns}. Return source, target and, optionally, weight and the columns that time and "
+            "split_by name."
         )
 
 

@@ -21,12 +21,10 @@ from ..job.identity import Identity
 from ..job.parts import Selection
 from ..kernel.arrays import distinct
 from ..nodes import ABSENT, Ids, Nodes
+from .diagnosis import mismatched_times
 from .keys import listed_seeds
+from .limits import LIMITS, Limits
 from .names import BOOKKEEPING, owners_cypher, selected
-
-_MOST_IDS = 4_000_000
-# The most nodes whose ids one statement is given.
-BATCH_NODES = 50_000
 
 
 class _Gap(Unsettled):
@@ -34,22 +32,20 @@ class _Gap(Unsettled):
         self.columns = columns
 
 
-def read_ids(db: Database, labels: Sequence[str], where: Cypher, **given: Any) -> Ids:
+def read_ids(db: Database, labels: Sequence[str], where: Cypher, most: int = LIMITS.most_values, **given: Any) -> Ids:
     """Sorted, and without the repeats that an index scan can give while others write. With no labels, of any node."""
     query = statement("extract/node_ids", selection=selected(labels, where))
 
     def consume(result: neo4j.Result) -> list[Ids]:
         lists = [np.array(record[0], np.int64) for record in result]
-        if sum(map(len, lists)) == _MOST_IDS:
+        if sum(map(len, lists)) == most:
             raise TooLarge("Too many nodes for one read.")
         return lists
 
     shares = 1
     while True:
         try:
-            parts = [
-                db.stream(query, consume, shares=shares, share=one, most=_MOST_IDS, **given) for one in range(shares)
-            ]
+            parts = [db.stream(query, consume, shares=shares, share=one, most=most, **given) for one in range(shares)]
         except TooLarge:
             if shares > 4096:
                 raise
@@ -58,10 +54,10 @@ def read_ids(db: Database, labels: Sequence[str], where: Cypher, **given: Any) -
             return distinct(np.concatenate([np.empty(0, np.int64), *(one for part in parts for one in part)]))
 
 
-def read_nodes(db: Database, selection: Selection, stored: Sequence[str] = ()) -> Nodes:
+def read_nodes(db: Database, selection: Selection, stored: Sequence[str] = (), limits: Limits = LIMITS) -> Nodes:
     identity = selection.identity
     with progress.task("Finding nodes"), owners_cypher("where", selection.where):
-        ids = read_ids(db, identity.labels, trusted(selection.where), **selection.given)
+        ids = read_ids(db, identity.labels, trusted(selection.where), limits.most_values, **selection.given)
     numeric = [*stored, *(name for name in (selection.seeds, selection.prior) if isinstance(name, str))]
     columns = [f"collect(coalesce({key_of('n', identity)}, $absent))"]
     columns += [f"collect(coalesce({label_of('n', identity)}, ''))" if identity.several else "[]"]
@@ -88,9 +84,13 @@ def read_nodes(db: Database, selection: Selection, stored: Sequence[str] = ()) -
         return np.array(found, np.int64), key_array, pd.Index(identity.labels).get_indexer(labels), numbers
 
     with progress.task("Reading nodes", len(ids)) as advance:
-        parts = in_batches(read, range(len(ids)), BATCH_NODES, db.sessions)
+        parts = in_batches(read, range(len(ids)), limits.batch_nodes, db.sessions)
     if not any(len(part[0]) for part in parts):
-        raise InputError(f"No {identity.title} node passes where = {selection.where!r}. Correct the predicate.")
+        ranked = Element(any_of(identity.labels))
+        cause = " ".join(mismatched_times(db, selection.where or "", selection.parameters, ranked, is_node=True))
+        raise InputError(
+            f"No {identity.title} node passes where = {selection.where!r}. {cause or 'Correct the predicate.'}"
+        )
     ids, key_array, labels, table = (np.concatenate(column, axis=-1) for column in zip(*parts, strict=True))
     if (np.diff(ids) < 0).any():  # Cypher does not promise to answer in the order that it was asked in.
         order = np.argsort(ids)
@@ -151,7 +151,7 @@ def _read_values(db: Database, ids: Ids, values: list[Cypher], labels: Sequence[
             table[batch, column] = np.fromiter((each[column] for each in listed), object, len(listed))
 
     if values:
-        in_batches(read, range(len(ids)), BATCH_NODES, db.sessions)
+        in_batches(read, range(len(ids)), LIMITS.batch_nodes, db.sessions)
     return table
 
 

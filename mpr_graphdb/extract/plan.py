@@ -16,8 +16,9 @@ from ..job.hops import Element, Hop, any_of
 from ..job.layer import Layer
 from ..job.model import Job
 from ..job.parts import Period, Selection
+from .limits import LIMITS, Limits
 from .names import layer_place, own_query, owners_cypher, selected
-from .routes import LIMITS, Limits, Route, Workload, choose, count_type
+from .routes import Route, Workload, choose, count_type
 
 
 @dataclass(frozen=True)
@@ -89,8 +90,12 @@ class Plan(Source):
     @property
     def values_per_link(self) -> int:
         weights = bool(self.layer.multipliers) + sum(len(element.weights) for element in self.hop.elements)
-        # A time may be text.
-        return 1 + weights + 3 * self.timed * sum(len(element.times) for element in self.hop.elements)
+        may_be_text = sum(self.timed * len(element.times) + len(element.split_by) for element in self.hop.elements)
+        return 1 + weights + 3 * may_be_text
+
+    def of_value(self, value: str | None) -> "Plan":
+        """With the name of one of the layers that `split_by` makes."""
+        return self if value is None else replace(self, layer=replace(self.layer, name=f"{self.layer.name}: {value}"))
 
 
 def window_of(db: Database, period: Period) -> Window | None:
@@ -204,4 +209,6 @@ def _weights_of_query(db: Database, source: Source) -> tuple[str, ...]:
     if layer.parallel and weighted == (layer.parallel in ("single", "count")):
         change = "Remove" if weighted else "Return"
         raise InputError(f'{place}: parallel = "{layer.parallel}" does not fit. {change} the weight column.')
+    if layer.negative != "error" and not weighted:
+        raise InputError(f"{place}: negative has no effect without a weight. Return the weight column.")
     return ("weight",) * weighted

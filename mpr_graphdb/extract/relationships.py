@@ -7,7 +7,9 @@ from typing import Any
 
 import neo4j
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
+from pandas.api.types import union_categoricals
 
 from ..db.database import Database
 from ..db.failures import TooLarge
@@ -24,25 +26,32 @@ from .names import own_query, owners_cypher
 from .nodes import describe
 from .plan import EVER, Plan, Window
 from .positions import Positions
-from .values import BadValue, checked_times, checked_weights, values_of
+from .values import BadValue, checked_categories, checked_times, checked_weights, values_of
 
 
 @dataclass(frozen=True)
 class Relationships:
     """`rows` are the nodes read from. `others` are ranked nodes too, or else the ids of middle nodes.
 
-    `times` has a column for each time that the hop names.
+    `times` has a column for each time that the hop names, and `categories` the values of `split_by`.
     """
 
     rows: NDArray[np.int32]
     others: NDArray[Any]
     weights: NDArray[np.float64] | None
     times: NDArray[np.int64] | None
+    categories: pd.Categorical | None = None
 
     def during(self, window: Window | None) -> "Relationships":
         if window is None or self.times is None:
             return self
         return self.only(window.holds(self.times))
+
+    def of_value(self, value: str | None) -> "Relationships":
+        """Those of one of the layers that `split_by` makes. A hop that it does not name is shared by all."""
+        if value is None or self.categories is None:
+            return self
+        return replace(self, categories=None).only(np.flatnonzero(self.categories == value))
 
     def in_use(self, window: Window | None) -> Mask:
         """Which lie in the window and weigh more than 0."""
@@ -77,8 +86,8 @@ class Relationships:
         return replace(self, rows=self.others, others=self.rows).only(self.rows != self.others)
 
     def only(self, kept: NDArray[np.bool_ | np.intp]) -> "Relationships":
-        weights, instants = (None if one is None else one[kept] for one in (self.weights, self.times))
-        return Relationships(self.rows[kept], self.others[kept], weights, instants)  # type: ignore[arg-type]
+        columns: list[Any] = [None if column is None else column[kept] for column in vars(self).values()]
+        return Relationships(*columns)
 
 
 def together(parts: Sequence[Relationships], plan: Plan) -> Relationships:
@@ -90,6 +99,9 @@ def together(parts: Sequence[Relationships], plan: Plan) -> Relationships:
         column("others", np.int32),
         column("weights", np.float64) if plan.weighted else None,
         column("times", np.int64, len(values_of(plan.hop, "times"))) if plan.timed else None,
+        union_categoricals(categories)
+        if (categories := [p.categories for p in parts if p.categories is not None])
+        else None,
     )
 
 
@@ -164,7 +176,8 @@ def read_statement(
 
 def query_parts(plan: Plan, node_filter: NodeFilter, inward: bool) -> dict[str, Cypher]:
     ends = dict(zip(("to", "from") if inward else ("from", "to"), ("source", "target"), strict=True))
-    entries = (fill("{{name}}: {{name}}", name=name) for name in {*plan.hop.link.weights, *plan.hop.link.times})
+    link = plan.hop.link
+    entries = (fill("{{name}}: {{name}}", name=name) for name in {*link.weights, *link.times, *link.split_by})
     stand_in = Cypher("{" + joined(", ", sorted(entries)) + "}")
     parts = {"query": own_query(plan.layer), "columns": stand_in, "node_filter": node_filter.predicate(plan.hop)}
     return routes.unordered(statement("extract/by_query", **parts, **ends), reach="count(*)")
@@ -173,7 +186,8 @@ def query_parts(plan: Plan, node_filter: NodeFilter, inward: bool) -> dict[str, 
 def _values(plan: Plan) -> list[Cypher]:
     names = variables(plan.hop)
     columns = [statement("extract/multiplier", link=names["link"])] if plan.layer.multipliers else []
-    for kind, file in [("weights", "extract/number"), *[("times", "extract/time")] * plan.timed]:
+    kinds = [("weights", "extract/number"), ("split_by", "extract/category"), *[("times", "extract/time")] * plan.timed]
+    for kind, file in kinds:
         columns += [statement(file, value=property_of(names[one.role], one.name)) for one in values_of(plan.hop, kind)]
     return columns
 
@@ -218,18 +232,25 @@ class _Reader:
             kept &= ends[0] != ends[1]  # A self-loop counts once.
         tally.inside += _count(kept)
 
-        instants = None
+        weighed, split_by = (
+            bool(plan.layer.multipliers) + len(values_of(plan.hop, "weights")),
+            values_of(plan.hop, "split_by"),
+        )
+        instants = categories = weights = None
         if plan.timed and plan.window:
-            named = values_of(plan.hop, "times")
-            raw = (list(compress(column, kept.tolist())) for column in columns[-len(named) :])
-            instants = checked_times(plan, zip(named, raw, strict=True), ends[:, kept], tally)
+            raw = (list(compress(column, kept.tolist())) for column in columns[1 + weighed + len(split_by) :])
+            instants = checked_times(plan, zip(values_of(plan.hop, "times"), raw, strict=True), ends[:, kept], tally)
             if len(instants):
                 tally.earliest, tally.latest = int(instants.min()), int(instants.max())
-            current = plan.window.holds(instants)
+            kept[np.flatnonzero(kept)] = current = plan.window.holds(instants)
             instants = instants[current]
-            kept[np.flatnonzero(kept)[~current]] = False
         tally.current += _count(kept)
-        weights = None
+        if split_by:
+            column = np.fromiter(columns[1 + weighed], object, len(kept))[kept]
+            categories = checked_categories(plan, split_by[0], column, ends[:, kept])
+            kept[np.flatnonzero(kept)] = listed = categories.codes >= 0
+            categories, instants = categories[listed], None if instants is None else instants[listed]
+            tally.by_value.update({str(name): count for name, count in categories.value_counts().items()})
         if plan.weighted:
             numbers = (np.array(column, np.float64)[kept] for column in columns[1:])
             weights = next(numbers) if plan.layer.multipliers else np.ones(int(kept.sum()))
@@ -237,7 +258,7 @@ class _Reader:
                 plan, zip(values_of(plan.hop, "weights"), numbers, strict=False), ends[:, kept], tally
             )
         taken = slice(None) if kept.all() else kept
-        return Relationships(rows[taken], others[taken], weights, instants)
+        return Relationships(rows[taken], others[taken], weights, instants, categories)
 
     def _in_span(self, rows: NDArray[Any]) -> NDArray[np.bool_]:
         return np.asarray((self.span.start <= rows) & (rows < self.span.stop))

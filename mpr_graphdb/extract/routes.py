@@ -16,30 +16,11 @@ from ..db.fragments import hop_parts, names_of, variables
 from ..db.statements import Cypher, fill, joined, statement
 from ..job.hops import Element, Hop, any_of
 from .filters import ALL_NODES, NodeFilter
-from .nodes import BATCH_NODES
+from .limits import LIMITS, Limits
 
-# Values that one statement gathers on the server, at about 30 bytes each.
-SCAN_VALUES = 4_000_000
+SCAN_VALUES = LIMITS.most_values
 # Each type that is scanned has statements of its own, which the server must plan.
 FEW_TYPES = 4
-
-
-@dataclass(frozen=True)
-class Limits:
-    """How much one statement reads, and the measured microseconds by which a route is chosen."""
-
-    most_values: int = SCAN_VALUES
-    few_values: int = 400_000  # So few that any server has the memory.
-    # Two ends of a scan that met would have read some relationships twice, so they leave a little between them.
-    share_from_each_end: float = 0.495
-    node_cost: float = 0.5  # Finding a node.
-    follow_cost: float = 1.2  # Following one of its relationships.
-    scan_cost: float = 0.08  # Passing a relationship in a scan.
-    id_cost: float = 0.22  # Looking one up by its id.
-    mark_cost: float = 0.18  # Finding that one is outside the selection.
-
-
-LIMITS = Limits()
 
 
 @dataclass(frozen=True)
@@ -87,7 +68,7 @@ class Workload:
 
     def batches(self, sessions: int) -> int:
         """For seeking. Unless there is very little to read, each session gets as many."""
-        needed = max(self.nodes / BATCH_NODES, self.values / self.limits.few_values)
+        needed = max(self.nodes / self.limits.batch_nodes, self.values / self.limits.few_values)
         return math.ceil(needed / sessions) * sessions if needed > 0.1 else 1
 
 

@@ -23,6 +23,7 @@ from ..db.database import Database
 from ..db.failures import TooLarge
 from . import routes
 from .filters import NodeFilter
+from .limits import Limits
 from .plan import Plan
 from .relationships import Response
 
@@ -105,7 +106,7 @@ class Scanner:
             return None
 
 
-def _cheaper_by_id(unread: _Unread, in_a_round: int, stored: int, share: float, limits: routes.Limits) -> bool:
+def _cheaper_by_id(unread: _Unread, in_a_round: int, stored: int, share: float, limits: Limits) -> bool:
     """Whether looking up what a round would send costs less than the round, with all that it must pass."""
     left = max(unread.left, 1)
     gain = min(in_a_round, left)

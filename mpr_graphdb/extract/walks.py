@@ -52,6 +52,10 @@ class Walks:
     def relationships(self) -> list[Relationships]:
         return [leg.found for half in self.halves for leg in half]
 
+    def of_value(self, value: str | None) -> "Walks":
+        halves = [[replace(leg, found=leg.found.of_value(value)) for leg in half] for half in self.halves]
+        return Walks(halves[0], halves[-1])
+
     def factors(self, window: Window | None = None, decay: Decay | None = None) -> list[Matrix]:
         """Their product has a row for a walk's first node, and a column for its last."""
         halves = [

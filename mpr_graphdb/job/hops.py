@@ -13,7 +13,7 @@ class Element:
 
     It has all the `names` (labels, or a type) of any one entry; with no entry, anything will do but the `excluded`.
     `properties` pairs a name with the Cypher of its value, and `where` is Cypher on `variable`.
-    `weights` and `times` name the properties that are read from it.
+    `weights`, `times` and `split_by` name the properties that are read from it.
     """
 
     names: tuple[tuple[str, ...], ...] = ()
@@ -23,6 +23,7 @@ class Element:
     weights: tuple[str, ...] = ()
     times: tuple[str, ...] = ()
     excluded: tuple[str, ...] = ()
+    split_by: tuple[str, ...] = ()
 
     @property
     def every_name(self) -> tuple[str, ...]:

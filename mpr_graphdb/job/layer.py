@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from datetime import timedelta
+from datetime import date, timedelta
+from numbers import Real
 
 from ..errors import InputError
 from ..kernel.model.measure import ALPHA, LayerValues
@@ -13,10 +14,20 @@ from .variants import layer_values
 
 DIRECTIONS = ("natural", "reverse", "undirected")
 PARALLEL_RULES = ("single", "count", "sum", "min", "max")
+NEGATIVE_RULES = ("error", "skip", "only")
+# The most layers that one entry may be split into.
+MOST_VALUES = 1000
 
 
 class DefaultName(str):
     """A name that the layer gave itself. A copy with another type gets a new one."""
+
+
+def value_name(value: object) -> str:
+    """A value of `split_by`, as the name of its layer has it. Values that are written alike are one."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
 @dataclass(frozen=True)
@@ -30,7 +41,10 @@ class Layer:
     direction: str = "natural"
     weight: str | Sequence[str] | None = None
     default_weight: float | None = None
+    negative: str = "error"
     parallel: str | None = None
+    split_by: str | None = None
+    values: Sequence[str | float | date] | None = None
     via: str | None = None
     max_group: int | None = None
     time: str | Sequence[str] | None = None
@@ -52,10 +66,10 @@ class Layer:
         else:
             checks.freeze_texts(self, "type")
         checks.freeze_texts(self, "weight", "time")
-        checks.where_set(self, checks.text, "path", "via", "where", "query")
+        checks.where_set(self, checks.text, "path", "via", "where", "query", "split_by")
         checks.where_set(self, checks.number, "default_weight")
         checks.choice("direction", self.direction, DIRECTIONS)
-        self.values(ALPHA)
+        self.measure_values(ALPHA)
         if self.parallel is not None:
             checks.choice("parallel", self.parallel, PARALLEL_RULES)
         if self.time_unit is not None:
@@ -65,6 +79,8 @@ class Layer:
         self._check_combination()
         self._check_parallel()
         self._check_half_life()
+        self._check_negative()
+        self._check_values()
         default = self._default_name()  # It parses a path, and so checks it.
         if self.name is None or isinstance(self.name, DefaultName):
             object.__setattr__(self, "name", DefaultName(default))
@@ -79,7 +95,8 @@ class Layer:
 
     def _check_combination(self) -> None:
         given = {name for name, value in vars(self).items() if value is not None}
-        needs = {"max_group": "via", "time_unit": "time"} | ({} if self.query else {"default_weight": "weight"})
+        needs = {"max_group": "via", "time_unit": "time", "values": "split_by"}
+        needs |= {} if self.query else {"default_weight": "weight"}
         for option, needed in needs.items():
             if option in given and needed not in given:
                 raise InputError(f"{option} has no effect without {needed}. Add {needed}, or remove {option}.")
@@ -117,6 +134,33 @@ class Layer:
                 f'faded walks add up. Remove it, or give the layer half_life = "{times.NONE}".'
             )
 
+    def _check_negative(self) -> None:
+        if checks.choice("negative", self.negative, NEGATIVE_RULES) != "error" and not (self.weight or self.query):
+            raise InputError("negative has no effect without weight. Add weight, or remove negative.")
+        if self.negative == "only" and len(self.weights) > 1:
+            raise InputError('negative = "only" needs to know which weight has the sign. Name one, or use a query.')
+
+    def _check_values(self) -> None:
+        if self.values is None:
+            return
+        listed = isinstance(self.values, list | tuple) and 0 < len(self.values) <= MOST_VALUES
+        if not (listed and all(isinstance(one, str | Real | date) for one in self.values)):
+            raise InputError(
+                f'values must list 1 to {MOST_VALUES:,} values, as ["AA", "DL"]; got {self.values!r:.200}.'
+            )
+        object.__setattr__(self, "values", tuple(self.values))
+        if len(set(self.value_names)) < len(self.values):
+            raise InputError("values has a value twice. Remove one.")
+
+    @property
+    def value_names(self) -> list[str]:
+        return [value_name(one) for one in self.values or ()]
+
+    @property
+    def unordered(self) -> bool:
+        """Whether it stands for several layers that have no order."""
+        return bool(self.split_by) and self.values is None
+
     @property
     def fades(self) -> bool:
         """By a half-life of its own. `Job.resolved_layers` have the job's too."""
@@ -151,7 +195,7 @@ class Layer:
     def pattern(self) -> Pattern:
         """The walks that make a link. Those of a `type` or a `query` are one hop, and those of `via` two."""
         if self.path:
-            return parse_path(self.path, self.weights, self.times)
+            return parse_path(self.path, self.weights, self.times, checks.listed(self.split_by))
         hop = self.hop()
         half = Pattern(hop.elements, (hop.inward,))
         if not self.via:
@@ -161,12 +205,14 @@ class Layer:
     def hop(self) -> Hop:
         """What is read of a layer that is no path: from a link's target, or with `via` from a member."""
         inward = self.direction == "reverse" if self.via else self.direction != "reverse"
-        link = Element(any_of(self.types), "r", (), self.where, self.weights, self.times)
+        link = Element(
+            any_of(self.types), "r", (), self.where, self.weights, self.times, split_by=checks.listed(self.split_by)
+        )
         if EVERY in self.types:
             unread = tuple(name for name, by in self.multipliers.items() if not by and name != EVERY)
             link = replace(link, names=(), excluded=unread)
         far = Element(any_of([self.via] if self.via else []))
         return Hop(Element(), link, far, (inward, not inward) if self.direction == "undirected" else (inward,))
 
-    def values(self, alpha: float) -> LayerValues:
+    def measure_values(self, alpha: float) -> LayerValues:
         return layer_values(alpha if self.alpha is None else self.alpha, self.beta, self.gamma, self.strength)

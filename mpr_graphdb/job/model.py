@@ -15,10 +15,18 @@ from .parts import Period, Selection, Storage
 from .recommend import Listing, list_properties, listing_of
 from .seeds import as_text, seed_weights
 from .timetable import next_run
-from .variants import VariantSpec, checked_measure, shown_variant, variants_of
+from .variants import (
+    ORDERLESS,
+    DefaultVariants,
+    VariantSpec,
+    checked_measure,
+    order_dependent,
+    shown_variant,
+    variants_of,
+)
 
 # Values that a record leaves out, besides None.
-_UNSET = {"strength": 1, "hub_discount": 0}
+_UNSET = {"strength": 1, "hub_discount": 0, "negative": "error"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +41,7 @@ class Job:
     where: str | None = None
     through: str | Sequence[str] | None = None
     parameters: Mapping[str, Any] | None = None
-    variants: Sequence[VariantSpec] = tuple(STANDARD)
+    variants: Sequence[VariantSpec] = DefaultVariants(STANDARD)
     alpha: float = ALPHA
     tolerance: float = TOLERANCE
     scale: str = "raw"
@@ -87,11 +95,28 @@ class Job:
         if not isinstance(self.layers, list | tuple) or not all(isinstance(one, Layer) for one in self.layers):
             raise InputError("layers must be a list of layers, such as [Layer('FOLLOWS'), Layer('MESSAGED')].")
         object.__setattr__(self, "layers", tuple(self.layers))
-        object.__setattr__(self, "variants", variants_of(self.variants))
+        self._check_variants()
         self._check_index()
         self._check_combination()
         self._check_half_life()
         self._check_recommend()
+
+    def _check_variants(self) -> None:
+        unordered = [layer for layer in self.layers if layer.unordered]
+        if isinstance(self.variants, DefaultVariants):
+            object.__setattr__(self, "variants", DefaultVariants(variants_of(ORDERLESS if unordered else [*STANDARD])))
+        else:
+            object.__setattr__(self, "variants", variants_of(self.variants))
+        if not unordered:
+            return
+        needs_order = [f"the variant {name!r}" for name in order_dependent(variants_of(self.variants))]
+        needs_order += ['scope = "active"'] * (self.scope == "active" and self.layers[-1].unordered)
+        needs_order += ['prior = "eigenvector"'] * (self.prior == "eigenvector" and self.layers[0].unordered)
+        if needs_order:
+            raise InputError(
+                f"split_by gives the layers of {unordered[0].name} no order, and {needs_order[0]} needs one. "
+                "List them in order with values, or do without it: merged and versatility need none."
+            )
 
     def _check_index(self) -> None:
         if isinstance(self.index, list | tuple):
@@ -183,7 +208,7 @@ class Job:
         return {variant.name: f"{self.name}_{variant.name}" for variant in variants_of(self.variants)}
 
     def measure(self) -> Measure:
-        values = tuple(layer.values(self.alpha) for layer in self.layers)
+        values = tuple(layer.measure_values(self.alpha) for layer in self.layers)
         eigenvector = self.prior == "eigenvector"
         settings = self.tolerance, self.scale, self.scope, eigenvector, self.coupling, self.pool
         return checked_measure(Measure(values, variants_of(self.variants), *settings, self.hub_discount, self.alpha))

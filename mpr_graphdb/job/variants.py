@@ -9,6 +9,12 @@ from ..kernel.model.measure import MERGED, NAMED, POOLS, SCALES, SCOPES, STANDAR
 from . import checks
 
 VariantSpec = str | Variant | Mapping[str, Any]
+# The variants to which the order of the layers makes no difference.
+ORDERLESS = ("merged", "versatility")
+
+
+class DefaultVariants(tuple[VariantSpec, ...]):
+    """Variants that a job chose for itself. A copy with other layers chooses again."""
 
 
 def layer_values(alpha: Any, beta: Any = None, gamma: Any = None, strength: Any = 1.0) -> LayerValues:
@@ -61,6 +67,10 @@ def variants_of(specs: object) -> tuple[Variant, ...]:
         if STANDARD.get(variant.name, variant) != variant:
             raise InputError(f"{variant.name!r} has fixed exponents. Give your variant another name.")
     return variants
+
+
+def order_dependent(variants: Sequence[Variant]) -> list[str]:
+    return [variant.name for variant in variants if variant not in variants_of(ORDERLESS)]
 
 
 def _variant(spec: object) -> Variant:

@@ -1,7 +1,7 @@
 """A job's relationships with their times, from one reading of the database."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
@@ -10,18 +10,21 @@ import pandas as pd
 from .. import machine, progress
 from ..db.database import Database
 from ..errors import InputError
-from ..extract.counts import empty_layer, judge
-from ..extract.layers import Unmerged, latest_faded, read_unmerged
+from ..extract.counts import empty_layers
+from ..extract.layers import Unmerged, latest_faded
 from ..extract.nodes import read_nodes
-from ..extract.plan import Window, plan_layers, window_until
+from ..extract.pending import read_with_times
+from ..extract.plan import Window, window_until
 from ..extract.positions import Positions
 from ..extract.relationships import Relationships
+from ..extract.starts import through_path_starts
 from ..job import times
 from ..job.model import Job
 from ..kernel import chain
 from ..kernel.operators.links import Links
 from ..nodes import Nodes
 from ..run.matrices import ranking_of
+from ..run.reading import measure_of, read_layers
 
 
 @dataclass(frozen=True)
@@ -58,19 +61,21 @@ class History:
     def _scores(self, window: Window, fixed: list[Links | None], threads: int) -> pd.DataFrame:
         if all(layer.latest(window) is None for layer in self.layers if layer.plan.window):
             return pd.DataFrame(index=self.nodes.keys[:0], columns=list(self.job.properties), dtype=float)
-        measure, latest = replace(self.job.measure(), scored=self.nodes.scored), latest_faded(self.layers, window)
-        links = [ready or layer.links(window, threads, latest) for ready, layer in zip(fixed, self.layers, strict=True)]
+        # A value of `split_by` that the window lacks makes no layer, as it would not in a reading of that window.
+        layers = [pair for pair in zip(self.layers, fixed, strict=True) if not _is_absent(pair[0], window)]
+        latest = latest_faded(self.layers, window)
+        links = [ready or layer.links(window, threads, latest) for layer, ready in layers]
+        measure = measure_of(self.job, [layer.plan for layer, _ in layers], self.nodes)
         solved = chain.stages(links, len(self.nodes.walked), measure, self.nodes.prior, seeds=self.nodes.seeds)
         return ranking_of(chain.scores_of(solved, measure), self.nodes.keys).scores
 
 
+def _is_absent(layer: Unmerged, window: Window) -> bool:
+    return layer.plan.layer.unordered and layer.plan.window is not None and layer.latest(window) is None
+
+
 def read_history(db: Database, job: Job, period: Window | None) -> History:
+    job = through_path_starts(db, job)
     nodes = read_nodes(db, job.selection)
-    layers: list[Unmerged] = []
-    notices: list[str] = []
-    for plan in plan_layers(db, job, period, len(nodes.walked)):
-        layer, tally = read_unmerged(db, plan, Positions(nodes.walked))
-        tally.links = min(len(found.rows) for found in layer.relationships)
-        notices += empty_layer(plan.place, judge(db, plan, tally))
-        layers.append(layer)
-    return History(job, nodes, layers, notices)
+    read = read_layers(db, job, period, nodes.walked, lambda plan, ids: read_with_times(db, plan, Positions(ids)))
+    return History(job, nodes, read.layers, list(empty_layers(read.counts)))

@@ -21,7 +21,7 @@ from ..db.statements import statement
 from ..db.waiting import waited_for
 from ..errors import MprError
 from ..extract.decay import latest_of
-from ..extract.layers import PendingLinks
+from ..extract.pending import Finished, Pending
 from ..extract.plan import Plan
 from ..job.model import Job
 from ..kernel.arrays import Vector
@@ -31,7 +31,7 @@ from ..server.finding import find
 from ..store.changes import Changes
 from ..store.lease import Lease
 from ..tallies import Tally, Written
-from .dask_worker import Request, handle
+from .dask_worker import LayerKey, Request, handle
 from .engine import Batch, Lister
 
 _WAIT_SECONDS = 60
@@ -48,18 +48,19 @@ class DaskEngine:
     def workers(self) -> int:
         return len(self.addresses)
 
-    def read(self, plan: Plan, ids: Ids) -> PendingLinks:
+    def read(self, plan: Plan, ids: Ids) -> Pending[Links]:
         spans = self._spans(len(ids))
         if plan.layer.factorised:  # Every row needs every factor, so such layers take turns among the workers.
             spans = {self.addresses[plan.number % len(self.addresses)]: slice(0, len(ids))}
         with progress.task(f"Reading {plan.place} on {len(spans)} workers"):
-            instants = self.each(spans, "read", lambda span: (plan, ids, span))
+            instants, values = zip(*self.each(spans, "read", lambda span: (plan, ids, span)), strict=True)
 
-        def finish(latest: int | None) -> tuple[Links, Tally, bytes]:
-            tallies, digests = zip(*self.request(list(spans), "finish", plan.number, latest), strict=True)
-            return _RemoteLinks(self, plan.number, spans), sum(tallies, Tally()), b"".join(digests)
+        def finish(latest: int | None, value: str | None = None) -> Finished[Links]:
+            layer = plan.number, value
+            tallies, digests = zip(*self.request(list(spans), "finish", layer, latest), strict=True)
+            return _RemoteLinks(self, layer, spans), sum(tallies, Tally()), b"".join(digests)
 
-        return PendingLinks(latest_of(instants), finish)
+        return Pending(finish, latest_of(instants), frozenset().union(*values))
 
     def listers(self, recommender: Lister) -> list[Callable[[NDArray[np.intp]], Batch]]:
         def lists(worker: str, rows: NDArray[np.intp]) -> Any:
@@ -103,17 +104,17 @@ class DaskEngine:
 @dataclass(frozen=True)
 class _RemoteLinks:
     engine: DaskEngine
-    number: int
+    layer: LayerKey
     spans: dict[str, slice]
 
     def inflow(self, vector: Vector) -> Vector:
-        return np.concatenate(self.engine.request(list(self.spans), "inflow", self.number, vector))
+        return np.concatenate(self.engine.request(list(self.spans), "inflow", self.layer, vector))
 
     def outflow(self, vector: Vector) -> Vector:
         # One worker after another: each answers with N values, and the coordinator holds only a few such.
         total = np.zeros(len(vector))
         for worker, span in self.spans.items():
-            total += self.engine.request([worker], "outflow", self.number, vector[span])[0]
+            total += self.engine.request([worker], "outflow", self.layer, vector[span])[0]
         return total
 
 

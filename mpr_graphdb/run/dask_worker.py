@@ -17,7 +17,7 @@ from ..db.connection import Connection
 from ..db.database import Database
 from ..db.statements import statement
 from ..errors import InputError, MprError
-from ..extract.layers import PendingLinks
+from ..extract.pending import Pending
 from ..extract.plan import Plan
 from ..kernel.arrays import Vector
 from ..kernel.operators.links import Links
@@ -29,6 +29,8 @@ from .engine import Batch, Lister, LocalEngine
 
 # A coordinator that was killed cannot tidy up, so its blocks go once they have lain unused this long.
 _ABANDONED_SECONDS = 3600
+# The number of an entry of `layers`, and a value of its `split_by`.
+LayerKey = tuple[int, str | None]
 
 
 @dataclass(frozen=True)
@@ -49,27 +51,28 @@ class WorkerSession:
         self.db = Database(connection.driver(), connection.database, threads=threads, stop=self._closed)
         self.db.metadata = metadata
         self._engine = LocalEngine(self.db, threads)
-        self._pending: dict[int, PendingLinks] = {}
-        self._layers: dict[int, Links] = {}
+        self._pending: dict[int, Pending[Links]] = {}
+        self._layers: dict[LayerKey, Links] = {}
         self.used = time.monotonic()
 
     def confirm(self, database_id: str) -> None:
         if self.db.value(statement("extract/database_id")) != database_id:
             raise InputError("The Dask workers reach another database than the driver does. Correct NEO4J_URI.")
 
-    def read(self, plan: Plan, ids: Ids, span: slice) -> int | None:
-        self._pending[plan.number] = self._engine.read(plan, ids, span)
-        return self._pending[plan.number].latest
+    def read(self, plan: Plan, ids: Ids, span: slice) -> tuple[int | None, frozenset[str]]:
+        pending = self._pending[plan.number] = self._engine.read(plan, ids, span)
+        return pending.latest, pending.values
 
-    def finish(self, number: int, latest: int | None) -> tuple[Tally, bytes]:
-        self._layers[number], tally, digest = self._pending.pop(number).finish(latest)
+    def finish(self, layer: LayerKey, latest: int | None) -> tuple[Tally, bytes]:
+        number, value = layer
+        self._layers[layer], tally, digest = self._pending[number].finish(latest, value)
         return tally, digest
 
-    def inflow(self, number: int, vector: Vector) -> Vector:
-        return self._layers[number].inflow(vector)
+    def inflow(self, layer: LayerKey, vector: Vector) -> Vector:
+        return self._layers[layer].inflow(vector)
 
-    def outflow(self, number: int, vector: Vector) -> Vector:
-        return self._layers[number].outflow(vector)
+    def outflow(self, layer: LayerKey, vector: Vector) -> Vector:
+        return self._layers[layer].outflow(vector)
 
     def hold(self, recommender: Lister) -> None:
         self._recommender = recommender

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from .. import machine
 from ..db.database import Database
-from ..extract.layers import PendingLinks, read_layer
+from ..extract.pending import Pending, read_layer
 from ..extract.plan import Plan
 from ..extract.positions import Positions
+from ..kernel.operators.links import Links
 from ..nodes import Ids
 from ..store.changes import Changes
 from ..store.lease import Lease
@@ -32,7 +33,7 @@ class Engine(Protocol):
     def workers(self) -> int:
         """How many processes share the reading of a layer."""
 
-    def read(self, plan: Plan, ids: Ids) -> PendingLinks: ...
+    def read(self, plan: Plan, ids: Ids) -> Pending[Links]: ...
 
     def listers(self, recommender: Lister) -> list[Callable[[NDArray[np.intp]], Batch]]:
         """Its `lists`, once for each process that shares the work."""
@@ -49,7 +50,7 @@ class LocalEngine:
     def workers(self) -> int:
         return 1
 
-    def read(self, plan: Plan, ids: Ids, span: slice | None = None) -> PendingLinks:
+    def read(self, plan: Plan, ids: Ids, span: slice | None = None) -> Pending[Links]:
         """With `span`, only the links into those rows."""
         threads = machine.thread_count(self.threads)
         found = read_layer(self.db, plan, Positions(ids), span or slice(0, len(ids)), threads)

@@ -1,9 +1,10 @@
 """Results that are correct and yet mean nothing, which must not pass for good ones."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ..extract.counts import LayerCounts
 from ..job.variants import shown_variant
 from ..kernel.arrays import Vector
 from ..kernel.chain import Stage
@@ -15,6 +16,7 @@ _FEWEST_NODES = 10
 # A leader within this multiple of the median does not stand out.
 _BARELY = 1.25
 _TIE, _MANY_TIED = 1e-7, 3
+_TINY_SHARE = 0.01
 
 
 def flat_layer(place: str, stage: Stage) -> Iterator[str]:
@@ -29,6 +31,17 @@ def flat_layer(place: str, stage: Stage) -> Iterator[str]:
         yield (
             f"{place} changes nothing: {who} equal in it, as in a ring or in groups that do not overlap. "
             "Choose another layer from `mpr inspect`."
+        )
+
+
+def small_last_layer(layers: Sequence[LayerCounts], ordered_variants: Sequence[str]) -> Iterator[str]:
+    """A path makes many links from few relationships, and so is measured by those."""
+    sizes = [min(layer.links, layer.relationships) for layer in layers]
+    if ordered_variants and 0 < sizes[-1] < _TINY_SHARE * sum(sizes):
+        yield (
+            f"The last layer ({layers[-1].name}) holds under {_TINY_SHARE:.0%} of the job's links, yet the last layer "
+            f"has the most say in {', '.join(ordered_variants)}. Put the layer that matters most last, or use the "
+            "variant merged or versatility, to which the order makes no difference."
         )
 
 

@@ -2,39 +2,45 @@
 
 import hashlib
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from threading import Event
-from typing import NamedTuple
+from typing import Generic, TypeVar
 
 import neo4j
 
 from .. import progress
 from ..db.database import Database
 from ..errors import missing_extra
-from ..extract.counts import LayerCounts, empty_layer, judge
+from ..extract.counts import LayerCounts, empty_layer, empty_layers, judge, split_counts
 from ..extract.decay import latest_of
 from ..extract.names import check_names, layer_place
 from ..extract.nodes import read_nodes
-from ..extract.plan import plan_layers, window_of
+from ..extract.pending import Pending
+from ..extract.plan import Plan, Window, plan_layers, window_of
+from ..extract.starts import through_path_starts
+from ..extract.values import few_values
 from ..job import times
 from ..job.model import Job
+from ..job.variants import order_dependent
 from ..kernel import chain
 from ..kernel.model.measure import MERGED, Measure
 from ..kernel.operators.links import Links
 from ..nodes import Ids, Nodes
 from .engine import Engine, LocalEngine
-from .notices import collapsed_variants, flat_layer, indistinct_leaders
+from .notices import collapsed_variants, flat_layer, indistinct_leaders, small_last_layer
 
 log = logging.getLogger(__name__)
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class Graph:
     """`digest` covers all that decides the scores and the notices. `notices` grows as the layers are ranked.
 
+    `plans`, `layers` and `counts` have one for each layer, so with `split_by` more than the job has entries.
     If a layer fades, ages count back from `faded_from`.
     """
 
@@ -43,8 +49,9 @@ class Graph:
     layers: list[Links]
     counts: list[LayerCounts]
     digest: bytes
-    notices: list[str] = field(default_factory=list)
+    plans: Sequence[Plan] = ()
     faded_from: datetime | None = None
+    notices: list[str] = field(default_factory=list)
 
     @property
     def size(self) -> int:
@@ -58,9 +65,7 @@ class Graph:
                 self.notices.append(notice)
 
     def empty_layers(self) -> Iterator[str]:
-        """A notice for each layer that has no links."""
-        for number, counts in enumerate(self.counts, 1):
-            yield from empty_layer(layer_place(number, counts.name), counts)
+        return empty_layers(self.counts)
 
     def stages(self) -> Iterator[chain.Stage]:
         solved = chain.stages(self.layers, self.size, self.measure, self.nodes.prior, seeds=self.nodes.seeds)
@@ -69,8 +74,10 @@ class Graph:
                 place = layer_place(number, self.counts[number - 1].name)
                 # Added to other layers, even a ring makes a difference.
                 by_itself = len(self.layers) == 1 or self.measure.variants != (MERGED,)
+                by_itself &= not self.plans[number - 1].layer.split_by  # Among many values, some are always rare.
                 found = [*empty_layer(place, self.counts[number - 1]), *(flat_layer(place, stage) if by_itself else ())]
                 if number == len(self.layers):
+                    found += small_last_layer(self.counts, order_dependent(self.measure.variants))
                     found += collapsed_variants(stage, self.measure.scored)
                     found = found or list(indistinct_leaders(stage, self.measure.scored))
                 self.notify(found)
@@ -102,31 +109,57 @@ def engine_for(db: Database, job: Job) -> Iterator[Engine]:
 
 
 def read_graph(db: Database, job: Job, engine: Engine, stored: Sequence[str] = ()) -> Graph:
+    job = through_path_starts(db, job)
     nodes = read_nodes(db, job.selection, stored)
-    measure, read = replace(job.measure(), scored=nodes.scored), read_layers(db, job, engine, nodes.walked)
+    read = read_layers(db, job, window_of(db, job.period), nodes.walked, engine.read, engine.workers)
+    measure = measure_of(job, read.plans, nodes)
     digest = hashlib.sha256(repr(measure).encode())
     digest.update(nodes.walked.data)
     for weights in (nodes.prior, nodes.seeds):
         digest.update(b"none" if weights is None else weights.tobytes())
     digest.update(read.digest)
-    return Graph(measure, nodes, read.links, read.counts, digest.digest(), faded_from=read.faded_from)
+    return Graph(measure, nodes, read.layers, read.counts, digest.digest(), read.plans, read.faded_from)
 
 
-class ReadLayers(NamedTuple):
-    links: list[Links]
-    counts: list[LayerCounts]
-    digest: bytes
+def measure_of(job: Job, plans: Sequence[Plan], nodes: Nodes) -> Measure:
+    """The job's measure, for the layers and the nodes that were found."""
+    measure = job.measure()
+    return replace(measure, layers=tuple(measure.layers[plan.number - 1] for plan in plans), scored=nodes.scored)
+
+
+@dataclass
+class ReadLayers(Generic[T]):
+    """An entry of the job's `layers` that has `split_by` gives several of each."""
+
     faded_from: datetime | None
+    plans: list[Plan] = field(default_factory=list)
+    layers: list[T] = field(default_factory=list)
+    counts: list[LayerCounts] = field(default_factory=list)
+    digest: bytes = b""
 
 
-def read_layers(db: Database, job: Job, engine: Engine, walked: Ids) -> ReadLayers:
-    plans = plan_layers(db, job, window_of(db, job.period), len(walked), engine.workers)
-    pending = [engine.read(plan, walked) for plan in plans]
-    latest = latest_of(layer.latest for layer in pending)
-    layers, counts, digest = [], [], b""
-    for plan, layer in zip(plans, pending, strict=True):
-        links, tally, links_digest = layer.finish(latest)
-        layers.append(links)
-        counts.append(judge(db, plan, tally))
-        digest += links_digest + repr(list(empty_layer(plan.place, counts[-1])) or plan.place).encode()
-    return ReadLayers(layers, counts, digest, None if latest is None else times.from_instant(latest))
+def read_layers(
+    db: Database,
+    job: Job,
+    window: Window | None,
+    walked: Ids,
+    read: Callable[[Plan, Ids], Pending[T]],
+    workers: int = 1,
+) -> ReadLayers[T]:
+    """Every layer of a job, in the form that `read` gives it."""
+    plans = plan_layers(db, job, window, len(walked), workers)
+    entries = [read(plan, walked) for plan in plans]
+    latest = latest_of(entry.latest for entry in entries)
+    found = ReadLayers[T](None if latest is None else times.from_instant(latest))
+    for plan in plans:
+        entry = entries.pop(0)
+        values = plan.layer.value_names or few_values(plan, entry.values)
+        each: Sequence[str | None] = values or (None,)
+        layers, tallies, digests = zip(*(entry.finish(latest, value) for value in each), strict=True)
+        whole = judge(db, plan, replace(tallies[0], links=sum(tally.links for tally in tallies)))
+        found.plans += map(plan.of_value, each)
+        found.layers += layers
+        found.counts += split_counts(whole, dict(zip(values, tallies, strict=True))) if values else [whole]
+        found.digest += b"".join(digests)
+    found.digest += repr([*(one.name for one in found.counts), *empty_layers(found.counts)]).encode()
+    return found

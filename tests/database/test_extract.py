@@ -9,7 +9,7 @@ import pytz
 
 from mpr_graphdb import InputError, Job, Layer, Variant, clear, machine, multiplex_pagerank, queries, rank, refresh
 from mpr_graphdb.db.database import Database
-from mpr_graphdb.extract import names, nodes
+from mpr_graphdb.extract import names
 
 from ..graphs import FLAGS, JOB, ROUTES, name, take_route
 from ..oracle import dense, distance
@@ -59,9 +59,7 @@ def test_links_with_an_end_outside_are_counted(graph, route, direction):
 def test_results_do_not_depend_on_batches(graph, route, monkeypatch):
     graph.random(60).run("MATCH (a:P), (hub:P {id: 7}) CREATE (a)-[:A]->(hub)")
     whole = rank(graph.driver, JOB)
-    take_route(route, monkeypatch, most_values=25, few_values=25)
-    monkeypatch.setattr(nodes, "_MOST_IDS", 25)
-    monkeypatch.setattr(nodes, "BATCH_NODES", 7)
+    take_route(route, monkeypatch, most_values=25, few_values=25, batch_nodes=7)
     split = rank(graph.driver, JOB)
     assert split.scores.equals(whole.scores) and split.layers == whole.layers
 

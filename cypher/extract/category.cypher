@@ -1,0 +1,2 @@
+// An expression: a value of split_by as it is, and $absent for none.
+coalesce({{value}}, $absent)
