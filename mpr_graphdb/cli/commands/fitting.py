@@ -4,7 +4,7 @@ import click
 
 from ..options import DATABASE, FILE, FORMAT, JOB, Command, option
 
-_TRUTHS = (
+TRUTHS = (
     option("--against", "Who matters: compare rankings with this node property.", metavar="PROPERTY"),
     option("--spread", "Who is like the known cases: the nodes where this property is true.", metavar="PROPERTY"),
     option("--predict", "What comes next for a node: its links in this layer, by name or number.", metavar="LAYER"),
@@ -22,7 +22,7 @@ COMMANDS = (
         "fitting",
         "Find the ranking that predicts best on your data, and print it as a job. Writes nothing to the database.",
         *JOB,
-        *_TRUTHS,
+        *TRUTHS,
         *_SPLIT,
         option("--write", "Add the job to the job file under this name.", metavar="NAME"),
         FORMAT,
@@ -33,7 +33,7 @@ COMMANDS = (
         "fitting",
         "Find the variant and order of layers that predict best, and whether any beats counting links. Writes nothing.",
         *JOB,
-        *_TRUTHS,
+        *TRUTHS,
         *_SPLIT,
         option("--alphas", "More values of alpha to try, between commas."),
         FORMAT,
@@ -44,7 +44,7 @@ COMMANDS = (
         "report",
         "Write the paper's analyses as one HTML page that works offline.",
         *JOB,
-        *_TRUTHS,
+        *TRUTHS,
         option("--output -o", "The page to write.", type=FILE, default="mpr-report.html", show_default=True),
         DATABASE,
     ),
