@@ -22,6 +22,7 @@ from . import (
     paper_claims,
     paths,
     pool,
+    properties,
     reading,
     recommend,
     refreshes,
@@ -42,6 +43,7 @@ SUITES = {
     "extract": "reading beside the server's own scan, and a query layer",
     "selection": "reading a part of the nodes",
     "types": "reading 300 types as one layer",
+    "properties": "half_life beside a window, and split_by beside one layer",
     "discovery": "inspect and init",
     "dask": "the Dask engine beside the local one",
     "gds": "a refresh beside GDS",
@@ -102,6 +104,8 @@ def on_their_own_graphs(work: Path, suites: set[str], nodes: int, repeats: int) 
         paths.one_group()
     if "types" in suites:
         reading.many_types(_duplex(work, nodes // 10), repeats)
+    if "properties" in suites:
+        properties.measure(_duplex(work, nodes // 5), repeats)
     if "discovery" in suites:
         discovery.knowledge_graph(work / "knowledge")
 

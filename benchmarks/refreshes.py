@@ -39,9 +39,14 @@ def first(what: str, connection: Connection, job: Job, expected: Any, keep: bool
     return seconds
 
 
-def estimate(name: str, connection: Connection, job: Job) -> None:
+def _estimate(connection: Connection, job: Job) -> int:
     with connection.driver() as driver:
-        report(f"{name} `mpr inspect`", estimate_mb=dry_run(Database(driver), job).memory_bytes / 1e6)
+        return dry_run(Database(driver), job).memory_bytes
+
+
+def estimate(name: str, connection: Connection, job: Job) -> None:
+    """In a new process, since the estimate starts from the size of the process that makes it."""
+    report(f"{name} `mpr inspect`", estimate_mb=alone(_estimate, connection, job)[0] / 1e6)
 
 
 def remove(connection: Connection, properties: list[str]) -> None:

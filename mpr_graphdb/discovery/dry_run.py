@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+import psutil
 from numpy.typing import NDArray
 
 from .. import machine
@@ -13,19 +14,21 @@ from ..db.fragments import names_of
 from ..db.statements import statement
 from ..errors import InputError
 from ..extract.batches import read_batches
-from ..extract.counts import LayerCounts, empty_layer, judge
-from ..extract.layers import read_links, read_unmerged
+from ..extract.counts import LayerCounts, empty_layers
+from ..extract.layers import read_unmerged
 from ..extract.matrix import merged, rule_of
 from ..extract.names import check_names
 from ..extract.nodes import read_nodes
+from ..extract.pending import Finished, Pending, read_layer
 from ..extract.plan import EVER, Plan, plan_layers, window_of
 from ..extract.positions import Positions
-from ..extract.routes import SCAN_VALUES
+from ..extract.starts import through_path_starts
 from ..job.hops import Element, any_of
 from ..job.model import Job
 from ..kernel.operators import products
-from ..run import lists
-from ..run.memory import PER_BUFFERED, PER_ENTRY, PER_ITEM, PER_LINK, PER_WEIGHT, PROCESS, node_bytes
+from ..run import lists, memory
+from ..run.exclusions import labelled
+from ..run.reading import read_layers
 from ..tallies import Tally
 from .times import Span
 
@@ -46,35 +49,39 @@ class DryRun:
 
 
 def dry_run(db: Database, job: Job) -> DryRun:
+    needed = psutil.Process().memory_info().rss  # What Python and our imports take differs between installations.
     check_names(db, job.selection, job.layers)
-    window, nodes = window_of(db, job.period), read_nodes(db, job.selection)
+    job = through_path_starts(db, job)
+    nodes = read_nodes(db, job.selection)
     positions, count = Positions(nodes.walked), len(nodes.ids)
-    memory = PROCESS + node_bytes(len(positions.ids), len(job.variants))
-    memory += nodes.keys.memory_usage(deep=True)
-    layers, entries, buffered = [], [], 0
-    for plan in plan_layers(db, job, window, len(positions.ids)):
-        tally = _count(db, plan, positions)
-        layers.append(counts := judge(db, plan, tally))
-        for notice in empty_layer(plan.place, counts):
-            log.warning("%s", notice)
-        listed = 0 if plan.layer.factorised else counts.links
-        entries.append(listed or tally.entries)
-        memory += (
-            listed * (PER_LINK + PER_WEIGHT * (rule_of(plan) != "single" or plan.layer.fades))
-            + tally.entries * PER_ENTRY
-        )
-        buffered = max(buffered, min(max(listed, counts.relationships), 2 * SCAN_VALUES))
-    labelled = db.value(statement("extract/count_label", labels=names_of(Element(any_of(job.identity.labels)))))
-    memory += lists.labelled(nodes.keys, job.listing.to).sum() * job.listing.k * PER_ITEM if job.listing else 0
-    cost = lists.estimate(job, nodes.keys, len(positions.ids), entries) if job.listing else (None, None)
-    return DryRun(
-        count,
-        max(labelled - count, 0),
-        layers,
-        dict(_spans(db, job, positions)),
-        int(memory + buffered * PER_BUFFERED),
-        *cost,
-    )
+    read = read_layers(db, job, window_of(db, job.period), nodes.walked, lambda plan, _: _sized(db, plan, positions))
+    for notice in empty_layers(read.counts):
+        log.warning("%s", notice)
+    needed += memory.node_bytes(len(positions.ids), len(job.variants)) + nodes.keys.memory_usage(deep=True)
+    needed += memory.reading_bytes(max(counts.relationships for counts in read.counts))
+    for plan, size in zip(read.plans, read.layers, strict=True):
+        needed += memory.layer_bytes(plan.layer, size, rule_of(plan) != "single")
+    cost: tuple[float | None, bool | None] = None, None
+    if job.listing:
+        users, items = (int(labelled(nodes.keys, label).sum()) for label in (job.listing.to, job.listing.label))
+        needed += memory.list_bytes(users, items, job.listing.k)
+        cost = lists.estimate(job, nodes.keys, len(positions.ids), read.layers)
+    total = db.value(statement("extract/count_label", labels=names_of(Element(any_of(job.identity.labels)))))
+    return DryRun(count, max(total - count, 0), read.counts, dict(_spans(db, job, positions)), int(needed), *cost)
+
+
+def _sized(db: Database, plan: Plan, positions: Positions) -> Pending[int]:
+    """In place of each layer, how many links it holds, or if it is factorised how many entries."""
+    if not (plan.layer.factorised or plan.layer.split_by):
+        counted = _count(db, plan, positions)
+        return Pending(lambda *_: (counted.links, counted, b""))
+    pending = read_layer(db, plan, positions, slice(0, len(positions.ids)), 1)
+
+    def finish(latest: int | None, value: str | None = None) -> Finished[int]:
+        _, tally, _ = pending.finish(latest, value)
+        return tally.entries if plan.layer.factorised else tally.links, tally, b""
+
+    return Pending(finish, pending.latest, pending.values)
 
 
 def _spans(db: Database, job: Job, positions: Positions) -> Iterator[tuple[str, Span]]:
@@ -97,8 +104,6 @@ def _times(db: Database, plan: Plan, positions: Positions) -> list[NDArray[np.in
 
 def _count(db: Database, plan: Plan, positions: Positions) -> Tally:
     everyone = slice(0, len(positions.ids))
-    if plan.layer.factorised:
-        return read_links(db, plan, positions, everyone, 1)[1]
     if plan.between_ranked:
         if plan.total * _HELD_BYTES > machine.free_memory():  # A scan holds a whole layer, which may not fit.
             plan = replace(plan, route=replace(plan.route, scan=None))

@@ -11,6 +11,7 @@ import tomlkit
 from ..kernel.model.measure import NAMED
 from .layer import Layer
 from .model import Job
+from .variants import DefaultVariants
 
 
 def job_text(job: Job, comment: str = "") -> str:
@@ -22,6 +23,8 @@ def job_table(job: Job) -> dict[str, Any]:
     table = _without_defaults(json.loads(job.to_json()), Job)
     table.pop("name", None)
     table["variants"] = [one.name if one in NAMED.values() else vars(one) for one in job.measure().variants]
+    if isinstance(job.variants, DefaultVariants):
+        del table["variants"]
     if job.parameters:
         table["parameters"] = dict(job.parameters)
     table["layers"] = [_without_defaults(layer, Layer) for layer in table["layers"]]

@@ -4,18 +4,36 @@ from ..db.database import Database
 from ..db.fragments import names_of
 from ..db.statements import statement
 from ..job.hops import Element, any_of
+from ..job.layer import Layer
 from ..job.model import Job
 
 PROCESS = 135e6  # Python with our imports, before any graph.
-PER_LINK, PER_WEIGHT, PER_BUFFERED = 10, 14, 20
+_PER_LINK, _PER_WEIGHT = 10, 10
+# A relationship that fades is held, with its time, until every layer has been read.
+_PER_FADING = 24
 # An entry of a factor is held once for each direction, and as an integer too while the layer is made.
-PER_ENTRY = 60
+_PER_ENTRY = 60
 # An item of a list is held as it is stored and as it should be, and the two are compared.
-PER_ITEM = 50
+_PER_ITEM = 50
 
 
 def node_bytes(nodes: int, variants: int) -> int:
     return nodes * (60 + 40 * variants)
+
+
+def layer_bytes(layer: Layer, links: int, weighted: bool = True) -> int:
+    """For a layer that is factorised, `links` counts the entries of its factors."""
+    each = _PER_ENTRY if layer.factorised else _PER_LINK + _PER_WEIGHT * (weighted or layer.fades)
+    return links * (each + _PER_FADING * layer.fades)
+
+
+def reading_bytes(relationships: int) -> int:
+    """For the largest layer: the driver's answers, which come a batch at a time, and then the arrays of a scan."""
+    return 110 * min(relationships, 250_000) + 3 * min(relationships, 8_000_000)
+
+
+def list_bytes(users: int, items: int, k: int) -> int:
+    return users * min(k, items) * _PER_ITEM
 
 
 def expected_bytes(db: Database, job: Job) -> int:
@@ -28,8 +46,7 @@ def expected_bytes(db: Database, job: Job) -> int:
     walked = count("extract/count_label", labels=job.selection.walked) if job.through else sum(nodes.values())
     total = node_bytes(walked, len(job.variants))
     if listing := job.listing:
-        total += nodes[listing.to] * listing.k * PER_ITEM
-    for layer in job.layers:
-        each = PER_ENTRY if layer.path or layer.via else PER_LINK + PER_WEIGHT + PER_BUFFERED
-        total += each * sum(count("extract/count_type", types=Element(link.names)) for link in layer.pattern().links)
-    return total
+        total += list_bytes(nodes[listing.to], nodes[listing.label], listing.k)
+    patterns = (layer.pattern() for layer in job.layers)
+    sizes = [sum(count("extract/count_type", types=Element(link.names)) for link in one.links) for one in patterns]
+    return total + sum(map(layer_bytes, job.resolved_layers, sizes)) + reading_bytes(max(sizes))

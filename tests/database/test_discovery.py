@@ -380,6 +380,17 @@ def test_inspect_of_a_job_foretells_the_run(graph, mpr):
     assert " MB" in mpr("inspect", *flags).out and "memory_bytes" in mpr("inspect", *flags, "--format", "csv").out
 
 
+@pytest.mark.parametrize("layer", ['path = "(:T)<-[:LIKES]-(:P)"', 'type = "MET", split_by = "how"'])
+def test_inspect_counts_as_a_refresh_does_where_layers_are_split_or_start_elsewhere(graph, mpr, layer):
+    graph.run(
+        "CREATE (t:T), (a:P {id: 0}) WITH t, a UNWIND range(1, 5) AS n "
+        "CREATE (t)<-[:LIKES]-(p:P {id: n})-[:MET {how: ['call', 'mail'][n % 2]}]->(a)"
+    )
+    Path("mpr.toml").write_text(f'[jobs.j]\nlabel = "P"\nkey = "id"\nindex = false\nlayers = [{{{layer}}}]\n')
+    foretold, done = (json.loads(mpr(command, "j", "--format", "json").out) for command in ("inspect", "refresh"))
+    assert foretold["layers"] == done["layers"] and sum(one["links"] for one in done["layers"]) == 5
+
+
 def test_inspect_gives_the_times_of_each_layer_and_points_out_strays(graph, mpr):
     graph.run(
         "CREATE (a:P {id: 1}), (b:P {id: 2}) WITH a, b UNWIND range(0, 30) AS n "
@@ -408,7 +419,9 @@ def test_inspect_foretells_a_walk_through_everything_and_the_time_of_lists(graph
     assert scores["layers"] == json.loads(mpr("refresh", *flags).out)["layers"]
     Path("mpr.toml").write_text(job + "recommend = {k = 3}\n")
     lists = json.loads(mpr("inspect", *flags).out)
-    assert lists["list_seconds"] > 0 and lists["memory_bytes"] > scores["memory_bytes"]
+    assert lists["list_seconds"] > 0
+    Path("mpr.toml").write_text(job + "recommend = {k = 100_000_000}\n")
+    assert json.loads(mpr("inspect", *flags).out)["memory_bytes"] < 2 * scores["memory_bytes"]
     assert "time to compute the exact lists" in mpr("inspect", "j").out
 
 
