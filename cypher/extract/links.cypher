@@ -1,5 +1,5 @@
 // Returns their number, how far the statement reached, 0, and aligned lists of 65536: both ends packed into one
-// integer, then any weights and times. Packed lists cross the wire many times as fast as rows.
+// integer, then any times, values and weights. Packed lists cross the wire many times as fast as rows.
 // The limit bounds the server's memory.
 {{match}}
 WITH {{near}}, {{far}}, {{link}} {{order}} LIMIT $most

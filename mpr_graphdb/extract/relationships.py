@@ -1,6 +1,6 @@
 """Stream the relationships at a run of nodes into arrays, checking their weights and times."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Any
@@ -16,8 +16,8 @@ from ..db.failures import TooLarge
 from ..db.fragments import property_of, variables
 from ..db.statements import Cypher, fill, joined, statement
 from ..errors import InputError
-from ..kernel.arrays import Mask
-from ..nodes import ABSENT
+from ..kernel.arrays import Mask, Vector
+from ..nodes import ABSENT, Ids
 from ..tallies import Tally
 from . import filters, routes
 from .decay import Decay
@@ -184,12 +184,18 @@ def query_parts(plan: Plan, node_filter: NodeFilter, inward: bool) -> dict[str, 
 
 
 def _values(plan: Plan) -> list[Cypher]:
+    """In the order in which `_Reader` takes them."""
     names = variables(plan.hop)
-    columns = [statement("extract/multiplier", link=names["link"])] if plan.layer.multipliers else []
-    kinds = [("weights", "extract/number"), ("split_by", "extract/category"), *[("times", "extract/time")] * plan.timed]
-    for kind, file in kinds:
-        columns += [statement(file, value=property_of(names[one.role], one.name)) for one in values_of(plan.hop, kind)]
-    return columns
+
+    def columns(kind: str, file: str) -> list[Cypher]:
+        return [statement(file, value=property_of(names[one.role], one.name)) for one in values_of(plan.hop, kind)]
+
+    return [
+        *(columns("times", "extract/time") if plan.timed else []),
+        *columns("split_by", "extract/category"),
+        *([statement("extract/multiplier", link=names["link"])] if plan.layer.multipliers else []),
+        *columns("weights", "extract/number"),
+    ]
 
 
 @dataclass(frozen=True)
@@ -231,34 +237,34 @@ class _Reader:
         if self.second_pass:
             kept &= ends[0] != ends[1]  # A self-loop counts once.
         tally.inside += _count(kept)
+        weights, instants, categories = self._properties(iter(columns[1:]), ends, kept, tally)
+        taken = slice(None) if kept.all() else kept
+        return Relationships(rows[taken], others[taken], weights, instants, categories)
 
-        weighed, split_by = (
-            bool(plan.layer.multipliers) + len(values_of(plan.hop, "weights")),
-            values_of(plan.hop, "split_by"),
-        )
-        instants = categories = weights = None
+    def _properties(
+        self, columns: Iterator[list[Any]], ends: Ids, kept: Mask, tally: Tally
+    ) -> tuple[Vector | None, NDArray[np.int64] | None, pd.Categorical | None]:
+        """It narrows `kept` to the window and to the layer's `values`, and checks only what is left."""
+        plan, weights, instants, categories = self.plan, None, None, None
         if plan.timed and plan.window:
-            raw = (list(compress(column, kept.tolist())) for column in columns[1 + weighed + len(split_by) :])
-            instants = checked_times(plan, zip(values_of(plan.hop, "times"), raw, strict=True), ends[:, kept], tally)
-            if len(instants):
-                tally.earliest, tally.latest = int(instants.min()), int(instants.max())
+            raw = ((one, list(compress(next(columns), kept.tolist()))) for one in values_of(plan.hop, "times"))
+            instants = checked_times(plan, raw, ends[:, kept], tally)
             kept[np.flatnonzero(kept)] = current = plan.window.holds(instants)
             instants = instants[current]
         tally.current += _count(kept)
-        if split_by:
-            column = np.fromiter(columns[1 + weighed], object, len(kept))[kept]
-            categories = checked_categories(plan, split_by[0], column, ends[:, kept])
+        for named in values_of(plan.hop, "split_by"):
+            column = np.fromiter(next(columns), object, len(kept))[kept]
+            categories = checked_categories(plan, named, column, ends[:, kept])
             kept[np.flatnonzero(kept)] = listed = categories.codes >= 0
             categories, instants = categories[listed], None if instants is None else instants[listed]
             tally.by_value.update({str(name): count for name, count in categories.value_counts().items()})
         if plan.weighted:
-            numbers = (np.array(column, np.float64)[kept] for column in columns[1:])
-            weights = next(numbers) if plan.layer.multipliers else np.ones(int(kept.sum()))
+            numbers = (np.array(column, np.float64)[kept] for column in columns)
+            weights = next(numbers) if plan.layer.multipliers else np.ones(_count(kept))
             weights *= checked_weights(
-                plan, zip(values_of(plan.hop, "weights"), numbers, strict=False), ends[:, kept], tally
+                plan, zip(values_of(plan.hop, "weights"), numbers, strict=True), ends[:, kept], tally
             )
-        taken = slice(None) if kept.all() else kept
-        return Relationships(rows[taken], others[taken], weights, instants, categories)
+        return weights, instants, categories
 
     def _in_span(self, rows: NDArray[Any]) -> NDArray[np.bool_]:
         return np.asarray((self.span.start <= rows) & (rows < self.span.stop))

@@ -78,7 +78,10 @@ def checked_times(plan: Plan, columns: Iterable[tuple[Value, list[Any]]], ends: 
             raise BadValue(role, ends[:, bad.position], problem) from None
         tally.without_offset += local
         found.append(instants)
-    return np.column_stack(found)
+    table = np.column_stack(found)
+    if len(table):
+        tally.earliest, tally.latest = int(table.min()), int(table.max())
+    return table
 
 
 def checked_categories(plan: Plan, named: Value, column: NDArray[Any], ends: Ids) -> pd.Categorical:

@@ -71,7 +71,7 @@ class History:
 
 
 def _is_absent(layer: Unmerged, window: Window) -> bool:
-    return layer.plan.layer.unordered and layer.plan.window is not None and layer.latest(window) is None
+    return layer.plan.layer.unordered and not all(len(found.during(window).rows) for found in layer.relationships)
 
 
 def read_history(db: Database, job: Job, period: Window | None) -> History:
