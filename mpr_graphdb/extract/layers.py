@@ -125,10 +125,3 @@ def _sizes(members: Matrix) -> np.ndarray:
 def read_unmerged(db: Database, plan: Plan, positions: Positions) -> tuple[Unmerged, Tally]:
     found, tally = (read_whole if plan.between_ranked else read_walks)(db, plan, positions)
     return Unmerged(db, plan, len(positions.ids), found), tally
-
-
-def read_links(db: Database, plan: Plan, positions: Positions, span: slice, threads: int) -> tuple[Links, Tally, bytes]:
-    from .pending import read_layer
-
-    pending = read_layer(db, plan, positions, span, threads)
-    return pending.finish(pending.latest)

@@ -16,7 +16,7 @@ from ..db.failures import TooLarge
 from ..db.fragments import property_of, variables
 from ..db.statements import Cypher, fill, joined, statement
 from ..errors import InputError
-from ..kernel.arrays import Mask, Vector
+from ..kernel.arrays import Mask
 from ..nodes import ABSENT, Ids
 from ..tallies import Tally
 from . import filters, routes
@@ -243,7 +243,7 @@ class _Reader:
 
     def _properties(
         self, columns: Iterator[list[Any]], ends: Ids, kept: Mask, tally: Tally
-    ) -> tuple[Vector | None, NDArray[np.int64] | None, pd.Categorical | None]:
+    ) -> tuple[NDArray[np.float64] | None, NDArray[np.int64] | None, pd.Categorical | None]:
         """It narrows `kept` to the window and to the layer's `values`, and checks only what is left."""
         plan, weights, instants, categories = self.plan, None, None, None
         if plan.timed and plan.window:

@@ -16,9 +16,8 @@ from ..db.fragments import hop_parts, names_of, variables
 from ..db.statements import Cypher, fill, joined, statement
 from ..job.hops import Element, Hop, any_of
 from .filters import ALL_NODES, NodeFilter
-from .limits import LIMITS, Limits
+from .limits import Limits
 
-SCAN_VALUES = LIMITS.most_values
 # Each type that is scanned has statements of its own, which the server must plan.
 FEW_TYPES = 4
 
