@@ -6,7 +6,7 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import suppress
 from contextvars import ContextVar
 from pathlib import Path
@@ -35,17 +35,17 @@ def each(work: Callable[[T], R], items: Iterable[T], threads: int) -> list[R]:
     over = threading.Event()
     pool = ThreadPoolExecutor(threads, initializer=_callers.set, initargs=((*_callers.get(), over),))
     try:
-        return [_awaited(future) for future in [pool.submit(work, item) for item in items]]
+        futures = [pool.submit(work, item) for item in items]
+        waiting = set(futures)
+        # In short waits: a signal that the system hands to another thread does not wake this one, which must act on it.
+        while waiting:
+            done, waiting = wait(waiting, 0.1, FIRST_EXCEPTION)
+            for failed in sorted((one for one in done if one.exception()), key=futures.index):
+                failed.result()
+        return [future.result() for future in futures]
     finally:
         over.set()
         pool.shutdown(cancel_futures=True)
-
-
-def _awaited(future: Future[R]) -> R:
-    """In short waits: a signal that the system hands to another thread does not wake this one, which must act on it."""
-    while not wait([future], 0.1).done:
-        pass
-    return future.result()
 
 
 def given_up() -> bool:

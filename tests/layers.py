@@ -1,18 +1,31 @@
 """Small layers of awkward shapes, and ways to hand them to the kernel."""
 
 import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
 
+from mpr_graphdb.job.identity import Identity
 from mpr_graphdb.job.variants import variants_of
-from mpr_graphdb.kernel import chain
+from mpr_graphdb.kernel import ranking
+from mpr_graphdb.kernel.model.chain import Model
 from mpr_graphdb.kernel.model.measure import STANDARD, TOLERANCE, LayerValues, Measure
-from mpr_graphdb.run.matrices import links_of
+from mpr_graphdb.kernel.operators.links import Links
+from mpr_graphdb.kernel.operators.paths import PathLinks
+from mpr_graphdb.kernel.operators.tiles import LAYOUT, Layout
+from mpr_graphdb.personalized.layers import Multiplex
+from mpr_graphdb.personalized.network import Network
+from mpr_graphdb.run.matrices import TiledLayers
+
+# Small layers then take the routes of large ones: bands, sweeps and float32.
+AS_IF_LARGE = Layout(few_nodes=8, few_links=8)
 
 
-class Opaque:
+class Opaque(Links):
     """A layer that offers only the two products, as one on Dask workers does."""
 
-    def __init__(self, matrix):
-        self.matrix = matrix
+    def __init__(self, matrix, layout):
+        self.matrix, self.nodes, self.layout = matrix, matrix.shape[0], layout
 
     def inflow(self, vector):
         return (self.matrix.T @ vector).astype(vector.dtype)
@@ -21,9 +34,19 @@ class Opaque:
         return self.matrix @ vector
 
 
-def by_each_route(layers):
+def tiled(layers, layout=LAYOUT):
+    return list(TiledLayers(layers, 2, layout))
+
+
+def network_of(links, measure, prior=None):
+    """Its layers are A, B and C, and a node's key is its row."""
+    keys = pd.RangeIndex(measure.scored or links[0].nodes)
+    return Network(Multiplex(Model(links, measure, prior), list("ABC"), Identity(("P",), ("id",)), keys))
+
+
+def by_each_route(layers, layout=LAYOUT):
     """The layers as users' matrices are held, and as Dask workers hold them."""
-    return [list(links_of(layers, 1)[0]), [Opaque(layer) for layer in layers]]
+    return [tiled(layers, layout), [Opaque(layer, layout) for layer in layers]]
 
 
 def _shapes():
@@ -61,8 +84,8 @@ def measure_of(alphas, variants=tuple(STANDARD), scale="raw", scope="all", eigen
     return Measure(layers, variants_of(variants), TOLERANCE, scale, scope, eigenvector, **others)
 
 
-def ranked(links, nodes, measure, seeds=None):
-    scores = chain.scores_of(chain.stages(links, nodes, measure, None, seeds=seeds), measure)
+def ranked(links, measure, seeds=None):
+    scores = ranking.rank(Model(links, measure), seeds)
     return dict(zip(scores.steps, scores.values, strict=True))
 
 
@@ -70,3 +93,17 @@ def error(scores, expected):
     """L1, over the sum of the sizes of the expected scores."""
     assert np.array_equal(np.isnan(scores), np.isnan(expected))
     return np.nansum(np.abs(scores - expected)) / np.nansum(np.abs(expected))
+
+
+def mixed_layers(rng, nodes=30):
+    """A plain layer, and paths of two and three hops. In the last, nearly every walk returns to its start."""
+    plain, members = awkward(rng, nodes), (rng.random((nodes, 8)) < 0.2) * rng.uniform(0.5, 2, (nodes, 8))
+    own = np.hstack([members, 1e4 * np.eye(nodes)])
+    paths = [[members, awkward(rng, 8), members.T], [own, own.T]]
+    return [*tiled([plain]), *(PathLinks([sparse.csr_array(one) for one in path]) for path in paths)]
+
+
+def assert_same(found, expected, within=2e-3):
+    """The same scores in the same order, each on a node that has it."""
+    assert found.to_numpy() == pytest.approx(expected.to_numpy()[: len(found)], rel=within)
+    assert found.to_numpy() == pytest.approx(expected[found.index].to_numpy(), rel=within)

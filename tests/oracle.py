@@ -84,3 +84,9 @@ def merged(layers, strengths, alpha=0.85, seeds=None):
 def discounted(raw, b, power):
     degree = np.asarray(b, float).sum(0)
     return raw / np.where(degree > 0, degree, 1) ** power
+
+
+def truncated(layers, strengths, alpha, hops, seeds):
+    total = sum(strength * np.asarray(b, float) for strength, b in zip(strengths, layers, strict=True))
+    chances = total / np.where(total.sum(1) > 0, total.sum(1), 1)[:, None]
+    return (1 - alpha) * sum(seeds @ np.linalg.matrix_power(alpha * chances, t) for t in range(hops + 1))

@@ -49,12 +49,12 @@ def order_sensitivity(network: Network, *, k: int = 10) -> pd.DataFrame:
     Past four layers, only the reverse order and each swap of neighbours are tried.
     """
     checks.whole("k", k)
-    held, rows = network._held, []
-    with progress.task("Ranking other orders", len(held.orders()) - 1) as advance:
-        for other in map(held.in_order, held.orders()[1:]):
-            correlation, name = spearman(*held.scores.align(other.scores, join="inner")), " > ".join(other.names)
+    given, rows = network._multiplex, []
+    with progress.task("Ranking other orders", len(given.orders()) - 1) as advance:
+        for other in map(given.in_order, given.orders()[1:]):
+            correlation, name = spearman(*given.scores.align(other.scores, join="inner")), " > ".join(other.names)
             rows += [
-                (name, v, correlation.loc[v, v], overlap(held.scores[v], other.scores[v], k))
+                (name, v, correlation.loc[v, v], overlap(given.scores[v], other.scores[v], k))
                 for v in correlation.columns
             ]
             advance(1)

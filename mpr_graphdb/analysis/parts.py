@@ -14,12 +14,13 @@ from ..extract.keys import Finder
 from ..extract.nodes import describe_through, read_shown
 from ..job import checks
 from ..job.model import Job
+from ..kernel import ranking
 from ..kernel.model import scales
 from ..kernel.model.measure import SHIFTED
 from ..personalized.listing import listing
 from ..run.exclusions import read_filters
 from ..run.reading import Graph, checked_database, engine_for, read_graph
-from .solved import Solved
+from .explanation import Explanation
 
 log = logging.getLogger(__name__)
 
@@ -62,20 +63,23 @@ def explain(
         if lists:
             user = _row(graph, job, to, lists.to)
             graph = replace(graph, nodes=replace(graph.nodes, seeds=np.eye(1, graph.size, user)[0]))
-        solved = Solved(job, graph, list(graph.stages()), variant, node, k)
-        last = solved.stages[-1]
-        if last.active is not None and not last.active[node]:
+        model, chain = graph.model, [layer[variant] for layer in graph.solved() if variant in layer]
+        explanation = Explanation(job, graph, chain, variant, node, k)
+        if model.active is not None and not model.active[node]:
             raise InputError(f'Node {key!r} has no link in the last layer, so no score. Use scope = "all".')
-        rows = solved.list_parts(user, read_filters(db, job, graph)) if lists else solved.parts()
-    raw = last.discounted(variant)[: graph.measure.scored]
-    active = None if last.active is None else last.active[: len(raw)]
+        rows = explanation.list_parts(user, read_filters(db, job, graph)) if lists else explanation.parts()
+    measured = model.measure.variant(variant)
+    raw = ranking.raw_scores(model, measured, chain[-1].scores)
+    active = None if model.active is None else model.active[: len(raw)]
     if not lists:
-        _compare(graph.nodes.stored[0, node], scales.scaled(raw, job.scale, active)[node], job)
+        _compare(graph.nodes.stored[0, node], ranking.scaled(model, raw)[node], job)
     frame = pd.DataFrame(rows, columns=["layer", "name", "part", "neighbour", "value"], dtype=object)
     frame = frame.astype({"layer": int, "value": float})
     frame["share"] = frame["value"] / frame["value"].where(frame["part"] == "score").ffill().replace(0, 1)
-    factor = scales.scale_factor(raw, job.scale, active) * last.discounted(variant, np.ones(graph.size))[node]
-    frame.loc[(frame["layer"] == len(graph.layers)) | bool(variant in last.sums or lists), "value"] *= factor
+    factor = (
+        scales.scale_factor(raw, job.scale, active) * ranking.raw_scores(model, measured, np.ones(graph.size))[node]
+    )
+    frame.loc[(frame["layer"] == len(graph.layers)) | bool(chain[-1].stage.merges or lists), "value"] *= factor
     return _with_names(db, job, graph, frame)
 
 

@@ -26,7 +26,8 @@ from ..extract.starts import through_path_starts
 from ..job.hops import Element, any_of
 from ..job.model import Job
 from ..kernel.operators import products
-from ..run import lists, memory
+from ..personalized import lists
+from ..run import memory
 from ..run.exclusions import labelled
 from ..run.reading import read_layers
 from ..tallies import Tally
@@ -65,7 +66,7 @@ def dry_run(db: Database, job: Job) -> DryRun:
     if job.listing:
         users, items = (int(labelled(nodes.keys, label).sum()) for label in (job.listing.to, job.listing.label))
         needed += memory.list_bytes(users, items, job.listing.k)
-        cost = lists.estimate(job, nodes.keys, len(positions.ids), read.layers)
+        cost = lists.estimate(job, users, len(positions.ids), read.layers)
     total = db.value(statement("extract/count_label", labels=names_of(Element(any_of(job.identity.labels)))))
     return DryRun(count, max(total - count, 0), read.counts, dict(_spans(db, job, positions)), int(needed), *cost)
 

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ..kernel import chain
+from ..kernel import ranking
 from ..kernel.arrays import Matrix
+from ..kernel.model.chain import Model
 from ..kernel.model.measure import ALPHA, STANDARD, LayerValues, Measure
 from ..kernel.operators import products
 from ..kernel.operators.paths import PathLinks
@@ -152,7 +153,7 @@ class Offers:
 def _ranked(factors: Factors) -> tuple[NDArray[Any], NDArray[Any]]:
     """Each node's score, and whether it has a link."""
     links, ones = PathLinks(factors), np.ones(factors[0].shape[0])
-    scores = chain.scores_of(chain.stages([links], len(ones), _MEASURE, None), _MEASURE).values[0]
+    scores = ranking.rank(Model([links], _MEASURE)).values[0]
     return scores, links.inflow(ones) + links.outflow(ones) > 0
 
 

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..job import times
 from ..kernel.arrays import Matrix
 from ..kernel.operators import products
-from ..kernel.operators.links import Links, LocalLinks, Rows
+from ..kernel.operators.links import Links, LocalLinks, InLinks
 from ..kernel.operators.paths import PathLinks, listed_rows
 from ..kernel.operators.products import Factors
 from ..tallies import Tally
@@ -74,7 +74,7 @@ class Unmerged:
             return products.both_ways(factors), Tally()
         return products.transposed(factors) if layer.direction == "reverse" else factors, Tally()
 
-    def listed(self, factors: Factors, span: slice) -> list[Rows]:
+    def listed(self, factors: Factors, span: slice) -> list[InLinks]:
         """For `parallel = "single"`, which must know each pair."""
         pairs = products.row_bounds(products.transposed(factors))[span].sum()
         if pairs * _BYTES_PER_PAIR > machine.free_memory():

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..kernel.operators.links import Rows
+from ..kernel.operators.links import InLinks
 from .plan import Plan
 from .relationships import Relationships
 
@@ -17,7 +17,7 @@ def rule_of(plan: Plan) -> str:
     return plan.layer.parallel or ("sum" if plan.weighted else "single")
 
 
-def merged(found: Relationships, rule: str, batch: slice) -> Rows:
+def merged(found: Relationships, rule: str, batch: slice) -> InLinks:
     if found.weights is None:
         return _unweighted(found, rule, batch)
     if not found.weights.all():  # Weight 0 is no link, so it is no minimum either.
@@ -34,12 +34,12 @@ def merged(found: Relationships, rule: str, batch: slice) -> Rows:
     firsts = np.flatnonzero(is_first)
     pairs = pairs[firsts]
     starts = np.searchsorted(pairs, np.arange(batch.start, batch.stop + 1) << 32)
-    return Rows(starts, pairs.astype(np.int32), _MERGE[rule].reduceat(weights, firsts))
+    return InLinks(starts, pairs.astype(np.int32), _MERGE[rule].reduceat(weights, firsts))
 
 
-def _unweighted(found: Relationships, rule: str, batch: slice) -> Rows:
+def _unweighted(found: Relationships, rule: str, batch: slice) -> InLinks:
     """SciPy deals the links out to their rows, which is quicker than sorting them all."""
     ones: Any = np.ones(len(found.rows), np.float64 if rule == "count" else np.bool_)
     ends = found.rows - np.int32(batch.start), found.others.astype(np.int32, copy=False)
     matrix = sparse.coo_array((ones, ends), shape=(batch.stop - batch.start, 2**31 - 1)).tocsr()
-    return Rows(matrix.indptr.astype(np.int64), matrix.indices, matrix.data if rule == "count" else None)
+    return InLinks(matrix.indptr.astype(np.int64), matrix.indices, matrix.data if rule == "count" else None)

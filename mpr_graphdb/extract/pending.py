@@ -5,7 +5,7 @@ from typing import Generic, Protocol, TypeVar
 
 from .. import machine
 from ..db.database import Database
-from ..kernel.operators.links import Links, LocalLinks, Rows, digest
+from ..kernel.operators.links import Links, LocalLinks, InLinks, digest
 from ..kernel.operators.paths import PathLinks
 from ..tallies import Tally
 from .batches import read_batches
@@ -66,7 +66,7 @@ def _read_direct(db: Database, plan: Plan, positions: Positions, span: slice, th
     waiting = dict(enumerate(batches))
 
     def finish(latest: int | None, value: str | None = None) -> Finished[Links]:
-        def merge(number: int) -> Rows:
+        def merge(number: int) -> InLinks:
             found, rows = waiting.pop(number) if value is None else waiting[number]
             return merged(found.of_value(value).faded(decay_of(plan, latest)), rule, rows)
 
@@ -90,11 +90,11 @@ def _read_path(db: Database, plan: Plan, positions: Positions, span: slice, thre
         links = PathLinks(factors)
         tally.links, exact = links.count()
         tally.inexact, tally.entries = not exact, links.entries
-        return links, tally, b"".join(digest([Rows(one.indptr, one.indices, one.data)]) for one in factors)
+        return links, tally, b"".join(digest([InLinks(one.indptr, one.indices, one.data)]) for one in factors)
 
     return Pending(finish, latest_faded([unmerged]), frozenset(read.by_value))
 
 
-def _listed_links(parts: list[Rows], nodes: int, threads: int, tally: Tally) -> Finished[Links]:
+def _listed_links(parts: list[InLinks], nodes: int, threads: int, tally: Tally) -> Finished[Links]:
     links = sum(len(rows.sources) for rows in parts)
     return LocalLinks(parts, nodes, threads), replace(tally, links=links), digest(parts)

@@ -211,7 +211,8 @@ class Job:
         values = tuple(layer.measure_values(self.alpha) for layer in self.layers)
         eigenvector = self.prior == "eigenvector"
         settings = self.tolerance, self.scale, self.scope, eigenvector, self.coupling, self.pool
-        return checked_measure(Measure(values, variants_of(self.variants), *settings, self.hub_discount, self.alpha))
+        measure = Measure(values, variants_of(self.variants), *settings, self.hub_discount, self.alpha)
+        return checked_measure(replace(measure, hops=self.listing.hops if self.listing else None))
 
     def with_parameters(self, given: Mapping[str, Any] | None) -> "Job":
         """These replace the job's own. One that it does not use is refused: misspelt, it would leave the old value."""

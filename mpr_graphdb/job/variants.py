@@ -44,6 +44,8 @@ def checked_measure(measure: Measure) -> Measure:
         raise InputError(f"hub_discount must be a number from -1 to 1, such as 0.25; got {discount!r}.")
     if MERGED in measure.variants and not any(values.strength for values in measure.layers):
         raise InputError("every layer has strength 0, so merged has no link to walk. Give one a strength above 0.")
+    if measure.hops and not all(map(measure.is_one_walk, measure.variants)):
+        raise InputError('recommend.hops counts the links of one walk. Set variants = ["merged"], or ["neutral"].')
     if measure.eigenvector and len(measure.layers) < 2:
         raise InputError(
             "prior = 'eigenvector' scores the first layer in order to bias the second. Add a second layer."

@@ -20,7 +20,8 @@ from ..extract.relationships import Relationships
 from ..extract.starts import through_path_starts
 from ..job import times
 from ..job.model import Job
-from ..kernel import chain
+from ..kernel import ranking
+from ..kernel.model.chain import Model
 from ..kernel.operators.links import Links
 from ..nodes import Nodes
 from ..run.matrices import ranking_of
@@ -66,8 +67,8 @@ class History:
         latest = latest_faded(self.layers, window)
         links = [ready or layer.links(window, threads, latest) for layer, ready in layers]
         measure = measure_of(self.job, [layer.plan for layer, _ in layers], self.nodes)
-        solved = chain.stages(links, len(self.nodes.walked), measure, self.nodes.prior, seeds=self.nodes.seeds)
-        return ranking_of(chain.scores_of(solved, measure), self.nodes.keys).scores
+        scores = ranking.rank(Model(links, measure, self.nodes.prior), self.nodes.seeds)
+        return ranking_of(scores, self.nodes.keys).scores
 
 
 def _is_absent(layer: Unmerged, window: Window) -> bool:

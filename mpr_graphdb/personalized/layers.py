@@ -1,6 +1,5 @@
 """One reading of a multiplex, in memory. Its scores are computed when they are first needed."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import permutations
@@ -9,10 +8,9 @@ from typing import Any
 import pandas as pd
 
 from ..job.identity import Identity
-from ..kernel import chain
+from ..kernel import ranking
 from ..kernel.arrays import Vector
-from ..kernel.model.measure import Measure
-from ..kernel.operators.links import Links
+from ..kernel.model.chain import Model
 from ..run.matrices import ranking_of
 from ..run.reading import Graph
 
@@ -20,52 +18,44 @@ _ALL_ORDERS_UP_TO = 4
 
 
 @dataclass(frozen=True)
-class Held:
-    """`graph` is set where the layers came from a database, so that ranking them gives its notices."""
+class Multiplex:
+    """The nodes that have `keys` come first in the layers, and only they get a score.
 
-    layers: list[Links]
+    `graph` is set where the layers came from a database, so that ranking them gives its notices.
+    """
+
+    model: Model
     names: list[str]
-    measure: Measure
     identity: Identity
     keys: "pd.Index[Any]"
-    prior: Vector | None = None
     seeds: Vector | None = None
     graph: Graph | None = None
-    through: int = 0
-
-    @property
-    def size(self) -> int:
-        """How many nodes are walked. Those that have `keys` come first, and only they get a score."""
-        return len(self.keys) + self.through
 
     @cached_property
-    def stages(self) -> list[chain.Stage]:
-        return list(self.graph.stages() if self.graph else self.solved())
+    def solved(self) -> list[ranking.SolvedLayer]:
+        return list(self.graph.solved() if self.graph else ranking.solve_layers(self.model, self.seeds))
 
     @cached_property
     def scores(self) -> pd.DataFrame:
-        return ranking_of(chain.scores_of(self.stages, self.measure), self.keys).scores
-
-    def solved(self) -> Iterator[chain.Stage]:
-        return chain.stages(self.layers, self.size, self.measure, self.prior, seeds=self.seeds)
+        return ranking_of(ranking.scores_of(self.model, self.solved), self.keys).scores
 
     def scored(self, columns: dict[str, Vector]) -> pd.DataFrame:
         """Values of all nodes, cut to the nodes that have a score."""
-        count, active = len(self.keys), self.stages[-1].active
+        count, active = len(self.keys), self.model.active
         frame = pd.DataFrame({name: values[:count] for name, values in columns.items()}, index=self.keys)
         return frame if active is None else frame[active[:count]]
 
-    def measured(self, **settings: Any) -> "Held":
-        """The same layers, under other settings of the measure."""
-        return replace(self, measure=replace(self.measure, **settings), graph=None)
+    def with_settings(self, **settings: Any) -> "Multiplex":
+        return replace(self, model=self.model.with_settings(**settings), graph=None)
 
-    def in_order(self, order: tuple[int, ...]) -> "Held":
+    def in_order(self, order: tuple[int, ...]) -> "Multiplex":
         """Some or all of the layers, each with its own settings."""
-        moved = self.measured(layers=tuple(self.measure.layers[at] for at in order))
-        return replace(moved, layers=[self.layers[at] for at in order], names=[self.names[at] for at in order])
+        model = self.model.with_settings(layers=tuple(self.model.measure.layers[at] for at in order))
+        model = replace(model, layers=[model.layers[at] for at in order])
+        return replace(self, model=model, names=[self.names[at] for at in order], graph=None)
 
     def orders(self) -> list[tuple[int, ...]]:
-        return orders_of(len(self.layers))
+        return orders_of(len(self.model.layers))
 
 
 def orders_of(count: int) -> list[tuple[int, ...]]:
@@ -76,8 +66,6 @@ def orders_of(count: int) -> list[tuple[int, ...]]:
     return [given, *((*given[:at], at + 1, at, *given[at + 2 :]) for at in given[:-1]), given[::-1]]
 
 
-def held_graph(graph: Graph, identity: Identity) -> Held:
-    names, nodes = [layer.name for layer in graph.counts], graph.nodes
-    return Held(
-        graph.layers, names, graph.measure, identity, nodes.keys, nodes.prior, nodes.seeds, graph, len(nodes.through)
-    )
+def multiplex_of(graph: Graph, identity: Identity) -> Multiplex:
+    names = [layer.name for layer in graph.counts]
+    return Multiplex(graph.model, names, identity, graph.nodes.keys, graph.nodes.seeds, graph)

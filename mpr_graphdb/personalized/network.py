@@ -14,11 +14,12 @@ from ..extract.nodes import read_element_ids
 from ..job.identity import Identity
 from ..job.model import Job
 from ..job.variants import checked_measure, layer_values
+from ..kernel.model.chain import Model
 from ..kernel.model.measure import ALPHA, STANDARD, TOLERANCE, Measure
 from ..run.engine import LocalEngine
-from ..run.matrices import links_of
+from ..run.matrices import TiledLayers
 from ..run.reading import checked_database, read_graph
-from .layers import Held, held_graph
+from .layers import Multiplex, multiplex_of
 from .seeded import Queries
 
 
@@ -26,16 +27,16 @@ class Network:
     """Made by `read` or `from_matrices`. It keeps no connection, and may be shared among threads."""
 
     def __init__(
-        self, held: Held, element_ids: Sequence[str] = (), job: Job | None = None, database: str | None = None
+        self, multiplex: Multiplex, element_ids: Sequence[str] = (), job: Job | None = None, database: str | None = None
     ) -> None:
-        self._held, self._element_ids, self._job, self._database = held, element_ids, job, database
+        self._multiplex, self._element_ids, self._job, self._database = multiplex, element_ids, job, database
         self._queries: Queries | None = None
         self._preparing, self._reloading = threading.Lock(), threading.Lock()
 
     @property
     def scores(self) -> pd.DataFrame:
         """The job's own scores, as `rank(driver, job)` gives them. They are computed on first use."""
-        return self._held.scores
+        return self._multiplex.scores
 
     def rank(
         self,
@@ -62,7 +63,7 @@ class Network:
         lists such seeds in the result's `attrs["skipped"]`. docs/seeds.md has the details.
         """
         queries = self._prepared()
-        asked = queries.question(
+        asked = queries.options(
             k,
             variant=variant,
             label=label,
@@ -76,13 +77,12 @@ class Network:
         return queries.answer(seeds, asked)
 
     def rank_many(self, seed_sets: Iterable[Any], k: int | None = None, **options: Any) -> "list[pd.Series[float]]":
-        """What `rank` gives for each set of seeds, from one reading, with exact queries shared among the cores."""
+        """What `rank` gives for each set of seeds, from one reading, shared among the cores."""
         if isinstance(seed_sets, str) or hasattr(seed_sets, "items"):
             raise InputError("rank_many takes a list of seed sets, as in [['ada'], {'bob': 2}]. For one, use rank.")
         queries = self._prepared()
-        asked = queries.question(k, **options)
-        # A local search is many short steps, in which threads only hinder one another.
-        threads = 1 if queries.is_local(asked) else machine.thread_count(self._job.threads if self._job else None)
+        asked = queries.options(k, **options)
+        threads = machine.thread_count(self._job.threads if self._job else None)
 
         def ranked(numbered: tuple[int, Any]) -> "pd.Series[float]":
             try:
@@ -100,13 +100,13 @@ class Network:
             new = read(driver, self._job, database=self._database)
             queries = self._queries and new._prepared()
             if queries and self._queries:
-                queries.ranker.prepare_as(self._queries.ranker)
+                queries.prepare_as(self._queries)
             with self._preparing:
-                self._held, self._element_ids, self._queries = new._held, new._element_ids, queries
+                self._multiplex, self._element_ids, self._queries = new._multiplex, new._element_ids, queries
 
     def _prepared(self) -> Queries:
         with self._preparing:
-            self._queries = self._queries or Queries(self._held, self._element_ids)
+            self._queries = self._queries or Queries(self._multiplex, self._element_ids)
             return self._queries
 
 
@@ -123,15 +123,13 @@ def read(
     job = job.with_parameters(parameters)
     db = local_database(driver, job, database)
     graph = read_graph(db, job, LocalEngine(db, job.threads))
-    return Network(held_graph(graph, job.identity), read_element_ids(db, job.identity, graph.nodes), job, database)
+    return Network(multiplex_of(graph, job.identity), read_element_ids(db, job.identity, graph.nodes), job, database)
 
 
 def from_matrices(layers: Sequence[Any], *, alpha: float = ALPHA, scope: str = "all") -> Network:
     """Hold matrices, given as to `multiplex_pagerank`, for the four variants. A node's key is its row."""
     values = (layer_values(alpha),) * len(layers)
     measure = checked_measure(Measure(values, tuple(STANDARD.values()), TOLERANCE, "raw", scope, False))
-    links, nodes = links_of(layers, None)
-    names = [str(number + 1) for number in range(len(layers))]
-    return Network(
-        Held(list(links), names, measure, Identity(("matrix",), ("row",)), pd.RangeIndex(nodes, name="node"))
-    )
+    links, names = TiledLayers(layers, None), [str(number + 1) for number in range(len(layers))]
+    keys = pd.RangeIndex(links.nodes, name="node")
+    return Network(Multiplex(Model(list(links), measure), names, Identity(("matrix",), ("row",)), keys))

@@ -1,5 +1,6 @@
 """A few of a job's lists, computed afresh and not stored."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,14 @@ from ..db.database import Database
 from ..extract.nodes import read_shown
 from ..job.identity import heading
 from ..job.model import Job
+from ..kernel.arrays import Indices
 from ..run.engine import LocalEngine
 from ..run.exclusions import read_filters
 from ..run.order import key_order
 from ..run.reading import Graph, read_graph
-from ..run.targets import popular_items, recommender_for
+from ..run.targets import recommender_for
 from .listing import listing
+from .lists import popular_items
 
 # The nodes that are shown, by how many of the others have fewer links.
 _QUANTILES = (0.25, 0.5, 0.9)
@@ -33,7 +36,8 @@ def preview(db: Database, job: Job, k: int | None) -> pd.DataFrame:
         for key, items, scores in zip(graph.nodes.key_values[users].tolist(), *recommender.lists(users), strict=True)
     ]
     if job.listing.fill:
-        lists.append((None, *popular_items(graph, filters.allowed, k or job.listing.k)))
+        popular = popular_items(graph.model, replace(recommender.wanted, k=k or job.listing.k))
+        lists.append((None, popular.nodes, popular.scores))
     rows = np.array([row for _, items, _ in lists for row in items], np.intp)
     table = listing(read_shown(db, job.selection, graph.nodes, rows), None, ["for", "score"])
     table.insert(
@@ -43,9 +47,9 @@ def preview(db: Database, job: Job, k: int | None) -> pd.DataFrame:
     return table
 
 
-def typical_users(graph: Graph, users: NDArray[np.intp]) -> NDArray[np.intp]:
+def typical_users(graph: Graph, users: Indices) -> Indices:
     """Of those with any link, one with few, one with a usual number and one with many."""
-    degrees = np.sum([links.outflow(np.ones(graph.size)) for links in graph.layers], axis=0)
+    degrees = np.sum([links.out_degree for links in graph.layers], axis=0)
     linked = users[degrees[users] > 0]
     ordered = linked[np.lexsort([key_order(graph.nodes.keys)[linked], degrees[linked]])]
     return np.asarray(ordered[sorted({int(share * len(ordered)) for share in _QUANTILES if len(ordered)})])

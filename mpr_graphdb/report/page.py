@@ -26,7 +26,7 @@ from ..job.parts import Selection
 from ..kernel.model.measure import SHIFTED
 from ..nodes import Nodes
 from ..personalized.history import read_history
-from ..personalized.layers import held_graph
+from ..personalized.layers import multiplex_of
 from ..personalized.listing import leaders
 from ..personalized.network import local_database
 from ..run.engine import LocalEngine
@@ -59,7 +59,7 @@ def write_report(
         raise InputError(f"The folder {path.parent} does not exist. Create it, or give --output another path.")
     db = local_database(driver, job, database)
     graph = read_graph(db, job, LocalEngine(db, job.threads))
-    network = analysis.Network(held_graph(graph, job.identity))
+    network = analysis.Network(multiplex_of(graph, job.identity))
     if network.scores.empty:
         raise InputError("No node has a score, since the last layer is empty. Widen window, or set as_of.")
     captions = _captions(db, job.selection, graph.nodes)
@@ -98,8 +98,10 @@ def sections(network: analysis.Network, captions: charts.Captions) -> Iterator[S
         "however the layers interact.",
         charts.leader_bars(scores, captions),
     )
-    if network._held.measure.scale in SHIFTED:  # The rest compares shares and sizes, which such a scale has lost.
-        network = analysis.Network(network._held.measured(scale="count"))
+    if (
+        network._multiplex.model.measure.scale in SHIFTED
+    ):  # The rest compares shares and sizes, which such a scale has lost.
+        network = analysis.Network(network._multiplex.with_settings(scale="count"))
         scores = network.scores
     if "neutral" in scores and len(scores.columns) > 1:
         yield Section(
@@ -123,7 +125,7 @@ def sections(network: analysis.Network, captions: charts.Captions) -> Iterator[S
         ),
     )
     proxies = {"additive": "weighted_sum", "multiplicative": "product"}
-    if len(network._held.layers) > 1 and (present := [name for name in proxies if name in scores]):
+    if len(network._multiplex.names) > 1 and (present := [name for name in proxies if name in scores]):
         degrees = analysis.degree_proxies(network)
         yield Section(
             "Degree proxies",

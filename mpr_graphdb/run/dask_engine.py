@@ -12,7 +12,6 @@ from typing import Any
 
 import distributed
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import machine, progress
 from ..db.connection import origin_of
@@ -24,15 +23,16 @@ from ..extract.decay import latest_of
 from ..extract.pending import Finished, Pending
 from ..extract.plan import Plan
 from ..job.model import Job
-from ..kernel.arrays import Vector
+from ..kernel.arrays import Indices, Vector
 from ..kernel.operators.links import Links
 from ..nodes import Ids
+from ..personalized.lists import Recommender
 from ..server.finding import find
 from ..store.changes import Changes
 from ..store.lease import Lease
 from ..tallies import Tally, Written
 from .dask_worker import LayerKey, Request, handle
-from .engine import Batch, Lister
+from .engine import ListMaker
 
 _WAIT_SECONDS = 60
 
@@ -62,12 +62,13 @@ class DaskEngine:
 
         return Pending(finish, latest_of(instants), frozenset().union(*values))
 
-    def listers(self, recommender: Lister) -> list[Callable[[NDArray[np.intp]], Batch]]:
-        def lists(worker: str, rows: NDArray[np.intp]) -> Any:
+    def list_makers(self, recommender: Recommender) -> list[ListMaker]:
+        def lists(worker: str, rows: Indices) -> Any:
             return self.request([worker], "lists", rows)[0]
 
         with progress.task("Sending the graph to the workers"):
-            self.request(self.addresses, "hold", recommender)
+            # The workers share the cores already.
+            self.request(self.addresses, "hold", replace(recommender, threads=recommender.threads or 1))
         return [partial(lists, worker) for worker in self.addresses]
 
     def write(self, lease: Lease, changes: Changes) -> Written:
@@ -101,11 +102,10 @@ class DaskEngine:
         return {worker: slice(*span) for worker, span in zip(self.addresses, pairwise(edges), strict=False)}
 
 
-@dataclass(frozen=True)
-class _RemoteLinks:
-    engine: DaskEngine
-    layer: LayerKey
-    spans: dict[str, slice]
+class _RemoteLinks(Links):
+    def __init__(self, engine: DaskEngine, layer: LayerKey, spans: dict[str, slice]) -> None:
+        self.engine, self.layer, self.spans = engine, layer, spans
+        self.nodes = max(span.stop for span in spans.values())
 
     def inflow(self, vector: Vector) -> Vector:
         return np.concatenate(self.engine.request(list(self.spans), "inflow", self.layer, vector))

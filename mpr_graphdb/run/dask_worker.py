@@ -10,22 +10,20 @@ import time
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ..db.connection import Connection
 from ..db.database import Database
 from ..db.statements import statement
 from ..errors import InputError, MprError
 from ..extract.pending import Pending
 from ..extract.plan import Plan
-from ..kernel.arrays import Vector
+from ..kernel.arrays import Indices, Vector
 from ..kernel.operators.links import Links
 from ..nodes import Ids
+from ..personalized.lists import Recommender
 from ..store.changes import Changes
 from ..store.lease import Lease
 from ..tallies import Tally, Written
-from .engine import Batch, Lister, LocalEngine
+from .engine import LocalEngine
 
 # A coordinator that was killed cannot tidy up, so its blocks go once they have lain unused this long.
 _ABANDONED_SECONDS = 3600
@@ -74,10 +72,10 @@ class WorkerSession:
     def outflow(self, layer: LayerKey, vector: Vector) -> Vector:
         return self._layers[layer].outflow(vector)
 
-    def hold(self, recommender: Lister) -> None:
+    def hold(self, recommender: Recommender) -> None:
         self._recommender = recommender
 
-    def lists(self, rows: NDArray[np.intp]) -> Batch:
+    def lists(self, rows: Indices) -> tuple[Indices, Vector]:
         return self._recommender.lists(rows)
 
     def write(self, lease: Lease, changes: Changes) -> Written:

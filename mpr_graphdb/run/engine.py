@@ -4,28 +4,22 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
-import numpy as np
-from numpy.typing import NDArray
-
 from .. import machine
 from ..db.database import Database
 from ..extract.pending import Pending, read_layer
 from ..extract.plan import Plan
 from ..extract.positions import Positions
 from ..kernel.operators.links import Links
+from ..kernel.arrays import Indices, Vector
 from ..nodes import Ids
+from ..personalized.lists import Recommender
 from ..store.changes import Changes
 from ..store.lease import Lease
 from ..store.publish import write_batches
 from ..tallies import Written
 
-Batch = tuple[NDArray[np.intp], NDArray[np.float64]]
-
-
-class Lister(Protocol):
-    """A `Recommender`, whose module needs this one."""
-
-    def lists(self, rows: NDArray[np.intp]) -> Batch: ...
+# `Recommender.lists`, wherever it runs.
+ListMaker = Callable[[Indices], tuple[Indices, Vector]]
 
 
 class Engine(Protocol):
@@ -35,7 +29,7 @@ class Engine(Protocol):
 
     def read(self, plan: Plan, ids: Ids) -> Pending[Links]: ...
 
-    def listers(self, recommender: Lister) -> list[Callable[[NDArray[np.intp]], Batch]]:
+    def list_makers(self, recommender: Recommender) -> list[ListMaker]:
         """Its `lists`, once for each process that shares the work."""
 
     def write(self, lease: Lease, changes: Changes) -> Written: ...
@@ -57,7 +51,7 @@ class LocalEngine:
         machine.return_freed_memory()
         return found
 
-    def listers(self, recommender: Lister) -> list[Callable[[NDArray[np.intp]], Batch]]:
+    def list_makers(self, recommender: Recommender) -> list[ListMaker]:
         return [recommender.lists]
 
     def write(self, lease: Lease, changes: Changes) -> Written:

@@ -1,6 +1,6 @@
 """Multiplex PageRank of matrices that are already in memory."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,11 +13,13 @@ from .. import machine
 from ..errors import InputError
 from ..job import checks
 from ..job.variants import VariantSpec, checked_measure, layer_values, variants_of
-from ..kernel import chain
-from ..kernel.arrays import Vector
+from ..kernel import ranking
+from ..kernel.arrays import Indices, Vector
+from ..kernel.model.chain import Model
 from ..kernel.model.measure import ALPHA, COUPLING, STANDARD, TOLERANCE, Measure
 from ..kernel.operators import tiles
 from ..kernel.operators.links import Links, LocalLinks
+from ..kernel.operators.tiles import LAYOUT, Layout
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Ranking:
     residuals: dict[str, list[float]]
 
 
-def ranking_of(scores: chain.Scores, index: "pd.Index[Any]") -> Ranking:
+def ranking_of(scores: ranking.Scores, index: "pd.Index[Any]") -> Ranking:
     frame = pd.DataFrame(scores.values.T, index=index, columns=list(scores.steps), copy=False)
     return Ranking(frame.dropna() if np.isnan(scores.values[0]).any() else frame, scores.steps, scores.residuals)
 
@@ -80,20 +82,33 @@ def multiplex_pagerank(
         if limit is not None:
             checks.whole(option, limit)
 
-    links, nodes = links_of(layers, threads)
-    x = None if prior is None or eigenvector else _prior(prior, nodes)
-    solved = chain.stages(links, nodes, measure, x, max_steps, seeds=seeds)
-    return ranking_of(chain.scores_of(solved, measure, level_ties=False), pd.RangeIndex(nodes, name="node"))
+    links = TiledLayers(layers, threads)
+    x = None if prior is None or eigenvector else _prior(prior, links.nodes)
+    model = Model(links if measure.layer_by_layer else list(links), measure, x)
+    scores = ranking.scores_of(model, ranking.solve_layers(model, seeds, max_steps), level_ties=False)
+    return ranking_of(scores, pd.RangeIndex(links.nodes, name="node"))
 
 
-def links_of(layers: Sequence[Any], threads: int | None) -> tuple[Iterator[Links], int]:
-    """The layers, each tiled only when its turn comes so that it can be freed after it, and their size."""
-    cores = machine.thread_count(threads)
-    rows = [_rows(number, layer) for number, layer in enumerate(layers, 1)]
-    sizes = [len(starts) - 1 for starts, _, _ in rows]
-    if len(set(sizes)) > 1:
-        raise InputError(f"The layers have {sizes} nodes. Give all the same nodes.")
-    return (LocalLinks.of_tiles(tiles.from_sources(*rows.pop(0)), sizes[0], cores) for _ in layers), sizes[0]
+class TiledLayers(Sequence[Links]):
+    """Matrices as layers. Each is tiled only when it is asked for, and takes the last one's place in memory."""
+
+    def __init__(self, layers: Sequence[Any], threads: int | None, layout: Layout = LAYOUT) -> None:
+        self._rows = [_rows(number, layer) for number, layer in enumerate(layers, 1)]
+        sizes = [len(starts) - 1 for starts, _, _ in self._rows]
+        if len(set(sizes)) > 1:
+            raise InputError(f"The layers have {sizes} nodes. Give all the same nodes.")
+        self.nodes, self._threads, self._layout = sizes[0], machine.thread_count(threads), layout
+        self._last: dict[int, Links] = {}
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, position: Any) -> Any:
+        if (position := range(len(self))[position]) not in self._last:
+            self._last.clear()
+            tiled = tiles.from_sources(*self._rows[position], self._layout)
+            self._last[position] = LocalLinks.of_tiles(tiled, self.nodes, self._threads, self._layout)
+        return self._last[position]
 
 
 def _per_layer(option: str, value: Any, layers: int) -> list[Any]:
@@ -104,7 +119,7 @@ def _per_layer(option: str, value: Any, layers: int) -> list[Any]:
     return list(value)
 
 
-def _rows(number: int, layer: Any) -> tuple[tiles.Places, tiles.Places, Vector | None]:
+def _rows(number: int, layer: Any) -> tuple[Indices, Indices, Vector | None]:
     """The starts, targets and weights of CSR rows. Weights that are all 1 are left out."""
     try:
         matrix = sparse.csr_array(layer)

@@ -6,8 +6,10 @@ import numpy as np
 
 from ..extract.counts import LayerCounts
 from ..job.variants import shown_variant
-from ..kernel.arrays import Vector
-from ..kernel.chain import Stage
+from ..kernel.arrays import Vector, reciprocal
+from ..kernel.model.chain import Model
+from ..kernel.operators.links import Links
+from ..kernel.ranking import SolvedLayer, raw_scores
 
 _NEARLY_ALL = 0.9
 _NEARLY_ZERO = 1e-12
@@ -19,12 +21,10 @@ _TIE, _MANY_TIED = 1e-7, 3
 _TINY_SHARE = 0.01
 
 
-def flat_layer(place: str, stage: Stage) -> Iterator[str]:
+def flat_layer(place: str, links: Links) -> Iterator[str]:
     """PageRank is equal on all linked nodes if one step from equal scores leaves them equal."""
-    if stage.seeds is not None:  # Seen from seeds, even the nodes of a ring differ.
-        return
-    degree = stage.out_degree
-    received = stage.links.inflow(np.divide(1, degree, out=np.zeros(len(degree)), where=degree > 0))
+    degree = links.out_degree
+    received = links.inflow(reciprocal(degree))
     linked = received[(received > 0) | (degree > 0)]
     if len(linked) and np.ptp(linked) <= 1e-9 * linked.max():
         who = "every node is" if len(linked) == len(degree) else "all the nodes that it links are"
@@ -45,10 +45,9 @@ def small_last_layer(layers: Sequence[LayerCounts], ordered_variants: Sequence[s
         )
 
 
-def indistinct_leaders(last: Stage, scored: int | None) -> Iterator[str]:
-    """Of the variant that is shown. Seeds of equal weight may rightly tie."""
-    if last.seeds is None:
-        yield from indistinct(_in_scope(last, shown_variant(None, list(last.solutions)), scored))
+def indistinct_leaders(model: Model, last: SolvedLayer) -> Iterator[str]:
+    """Of the variant that is shown."""
+    yield from indistinct(_in_scope(model, last, shown_variant(None, list(last))))
 
 
 def indistinct(scores: Vector) -> Iterator[str]:
@@ -65,16 +64,16 @@ def indistinct(scores: Vector) -> Iterator[str]:
         yield f"The top of the ranking is tied: its first {tied:,} nodes have the same score. {remedy}"
 
 
-def _in_scope(last: Stage, variant: str, scored: int | None) -> Vector:
-    scores = last.discounted(variant)[:scored]
-    return scores if last.active is None else scores[last.active[:scored]]
+def _in_scope(model: Model, last: SolvedLayer, name: str) -> Vector:
+    scores = raw_scores(model, model.measure.variant(name), last[name].scores)
+    return scores if model.active is None else scores[model.active[: len(scores)]]
 
 
-def collapsed_variants(last: Stage, scored: int | None) -> Iterator[str]:
-    for name in last.solutions:
-        if last.seeds is not None and not last.exponents.get(name, (0, 0))[0]:
+def collapsed_variants(model: Model, last: SolvedLayer) -> Iterator[str]:
+    for name, solved in last.items():
+        if solved.seeds is not None and not solved.stage.beta:
             continue  # What the seeds do not reach is rightly zero.
-        scores = _in_scope(last, name, scored)
+        scores = _in_scope(model, last, name)
         zeros = int((scores <= _NEARLY_ZERO * scores.max(initial=0)).sum())
         if zeros and zeros >= _NEARLY_ALL * len(scores):
             yield (

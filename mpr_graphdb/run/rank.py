@@ -13,7 +13,7 @@ from ..db.database import Database
 from ..extract.counts import LayerCounts
 from ..extract.nodes import read_shown
 from ..job.model import Job
-from ..kernel.chain import Scores
+from ..kernel.ranking import Scores
 from .clock import Clock
 from .matrices import Ranking, ranking_of
 from .reading import Graph, checked_database, engine_for, read_graph

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from functools import cached_property
 from threading import Event
 from typing import Generic, TypeVar
 
@@ -25,7 +26,8 @@ from ..extract.values import few_values
 from ..job import times
 from ..job.model import Job
 from ..job.variants import order_dependent
-from ..kernel import chain
+from ..kernel import ranking
+from ..kernel.model.chain import Model
 from ..kernel.model.measure import MERGED, Measure
 from ..kernel.operators.links import Links
 from ..nodes import Ids, Nodes
@@ -67,25 +69,33 @@ class Graph:
     def empty_layers(self) -> Iterator[str]:
         return empty_layers(self.counts)
 
-    def stages(self) -> Iterator[chain.Stage]:
-        solved = chain.stages(self.layers, self.size, self.measure, self.nodes.prior, seeds=self.nodes.seeds)
+    @cached_property
+    def model(self) -> Model:
+        return Model(self.layers, self.measure, self.nodes.prior)
+
+    def solved(self) -> Iterator[ranking.SolvedLayer]:
+        """Each layer's walks, with its notices as it comes."""
+        # Seen from seeds even the nodes of a ring differ, and seeds of equal weight may rightly tie.
+        unseeded = self.nodes.seeds is None
+        # Added to other layers, a ring makes a difference too.
+        by_itself = len(self.layers) == 1 or self.measure.variants != (MERGED,)
         with progress.task("Ranking", len(self.layers)) as advance:
-            for number, stage in enumerate(solved, 1):
+            for number, solved in enumerate(ranking.solve_layers(self.model, self.nodes.seeds), 1):
                 place = layer_place(number, self.counts[number - 1].name)
-                # Added to other layers, even a ring makes a difference.
-                by_itself = len(self.layers) == 1 or self.measure.variants != (MERGED,)
-                by_itself &= not self.plans[number - 1].layer.split_by  # Among many values, some are always rare.
-                found = [*empty_layer(place, self.counts[number - 1]), *(flat_layer(place, stage) if by_itself else ())]
+                found = list(empty_layer(place, self.counts[number - 1]))
+                # Among the many values of a property, some are always rare.
+                if unseeded and by_itself and not self.plans[number - 1].layer.split_by:
+                    found += flat_layer(place, self.layers[number - 1])
                 if number == len(self.layers):
                     found += small_last_layer(self.counts, order_dependent(self.measure.variants))
-                    found += collapsed_variants(stage, self.measure.scored)
-                    found = found or list(indistinct_leaders(stage, self.measure.scored))
+                    found += collapsed_variants(self.model, solved)
+                    found += indistinct_leaders(self.model, solved) if unseeded and not found else ()
                 self.notify(found)
-                yield stage
+                yield solved
                 advance(1)
 
-    def scores(self) -> chain.Scores:
-        return chain.scores_of(self.stages(), self.measure)
+    def scores(self) -> ranking.Scores:
+        return ranking.scores_of(self.model, self.solved())
 
 
 def checked_database(driver: neo4j.Driver, job: Job, database: str | None, stop: Event | None = None) -> Database:

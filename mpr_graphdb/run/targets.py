@@ -4,21 +4,20 @@ The ranking is skipped if the graph, the job and the stored values are all as th
 """
 
 import hashlib
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import machine, progress
 from ..db.database import Database
 from ..extract.counts import LayerCounts
 from ..job.model import Job
 from ..job.parts import Storage
-from ..kernel.arrays import Mask, Vector
 from ..kernel.model.measure import SHIFTED
 from ..nodes import ABSENT, Nodes
+from ..personalized.lists import Recommender, cost_of, popular_items
+from ..personalized.top import Filter
 from ..store import changes
 from ..store.changes import Table
 from ..store.leaders import leader_properties
@@ -26,9 +25,8 @@ from ..store.lists import Fill, ListTable, check_keys, read_lists
 from ..store.records import JobState
 from ..store.runs import VERSION
 from . import advice
-from .engine import Batch, Engine
+from .engine import Engine, ListMaker
 from .exclusions import Filters, labelled, read_filters
-from .lists import Recommender
 from .order import key_order
 from .reading import Graph
 
@@ -92,7 +90,7 @@ def lists_for(graph: Graph, job: Job, state: JobState, db: Database, engine: Eng
     users = recommender.users
     stored = read_lists(db, storage, nodes, users, items)
     roles = b"".join(hashlib.sha256(rows.tobytes()).digest() for rows in (users, items, key_order(nodes.keys)))
-    inputs = _inputs(graph, storage) + roles + filters.digest + repr((listing, recommender.approximate)).encode()
+    inputs = _inputs(graph, storage) + roles + filters.digest + repr((listing, recommender.cost.approximate)).encode()
 
     def fingerprint(lists: ListTable, values: Table) -> str:
         return changes.fingerprint(inputs + lists.digest(), values != ABSENT)
@@ -111,42 +109,36 @@ def lists_for(graph: Graph, job: Job, state: JobState, db: Database, engine: Eng
     found = replace(nodes, stored=current), graph.counts, graph.notices, values, fingerprint(lists, values[:2]), moved
     fill = None
     if listing.fill:
-        rows, scores = popular_items(graph, filters.allowed, listing.k + SPARE_ITEMS)
-        fill = nodes.key_values[rows], scores
-    return Ranked(*found, lists=lists, approximate=recommender.approximate, fill=fill)
+        popular = popular_items(graph.model, replace(recommender.wanted, k=listing.k + SPARE_ITEMS))
+        fill = nodes.key_values[popular.nodes], popular.scores
+    return Ranked(*found, lists=lists, approximate=recommender.cost.approximate, fill=fill)
 
 
 def recommender_for(graph: Graph, job: Job, filters: Filters) -> Recommender:
     """No list is longer than there are items, so none is given more room."""
-    assert job.listing
-    k = max(min(job.listing.k, int(labelled(graph.nodes.keys, job.listing.label).sum())), 1)
-    return Recommender(graph, replace(job.listing, k=k), job.threads, filters)
-
-
-def popular_items(graph: Graph, allowed: Mask, count: int) -> tuple[NDArray[np.intp], Vector]:
-    """The rows of the most linked of the `allowed` nodes, best first, and the share of all links that each has."""
-    layers = zip(graph.layers, graph.measure.layers, strict=True)
-    degrees = np.sum([values.strength * links.inflow(np.ones(graph.size)) for links, values in layers], axis=0)
-    scores, rows = degrees[: len(allowed)] / (degrees.sum() or 1), np.flatnonzero(allowed)
-    rows = rows[np.lexsort([key_order(graph.nodes.keys)[rows], -scores[rows]])[:count]]
-    return rows, scores[rows]
+    keys, listing = graph.nodes.keys, job.listing
+    assert listing
+    graph.notify(graph.empty_layers())
+    listing = replace(listing, k=max(min(listing.k, int(labelled(keys, listing.label).sum())), 1))
+    users, wanted = np.flatnonzero(labelled(keys, listing.to)), Filter(listing.k, key_order(keys), filters.allowed)
+    return Recommender(graph.model, users, wanted, filters.excluded, cost_of(graph.model, listing, users), job.threads)
 
 
 def _computed(lists: ListTable, recommender: Recommender, db: Database, engine: Engine) -> ListTable:
     """Each process takes the next batch of users when it is free."""
-    users, width, listers = recommender.users, lists.items.shape[1], engine.listers(recommender)
-    size = max(min(recommender.batch, len(users) // len(listers)), 1)
+    users, width, makers = recommender.users, lists.items.shape[1], engine.list_makers(recommender)
+    size = max(min(recommender.batch, len(users) // len(makers)), 1)
     starts = iter(range(0, len(users), size))
 
-    def work(lister: Callable[[NDArray[np.intp]], Batch]) -> None:
+    def work(make: ListMaker) -> None:
         for first in starts:
             db.check_stop()
-            items, scores = lister(users[first : first + size])
+            items, scores = make(users[first : first + size])
             lists.items[first : first + size], lists.scores[first : first + size] = items[:, :width], scores[:, :width]
             advance(len(items))
 
     with progress.task("Recommending", len(users)) as advance:
-        machine.each(work, listers, len(listers))
+        machine.each(work, makers, len(makers))
     return lists
 
 

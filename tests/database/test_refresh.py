@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from mpr_graphdb import ConvergenceError, InputError, MprError, Variant, clear, queries, rank, refresh
-from mpr_graphdb.kernel.model import equation
+from mpr_graphdb.kernel import ranking
 from mpr_graphdb.run.clock import Clock
 from mpr_graphdb.store import publish
 
@@ -114,8 +114,8 @@ def test_jobs_do_not_take_each_others_names(graph):
 
 def test_nothing_is_written_unless_every_variant_converges(graph, monkeypatch):
     refresh(graph.random().driver, JOB)
-    old, solve, calls = graph.stored(), equation.solve, iter([None] * 4 + [2])
-    monkeypatch.setattr(equation, "solve", lambda *arguments: solve(*arguments[:-1], next(calls)))
+    old, solve, calls = graph.stored(), ranking.solve, iter([None] * 4 + [2])
+    monkeypatch.setattr(ranking, "solve", lambda *arguments: solve(*arguments[:-1], next(calls)))
     with pytest.raises(ConvergenceError):
         refresh(graph.driver, replace(JOB, alpha=0.5))
     assert np.array_equal(graph.stored(), old)

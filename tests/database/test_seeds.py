@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 import tomlkit
+from mpr_graphdb.run.lists import Recommender
 
 from mpr_graphdb import InputError, Job, Layer, analysis, multiplex_pagerank, queries, rank, read, refresh
 from mpr_graphdb.kernel.model.measure import SHIFTED
 from mpr_graphdb.run.engine import LocalEngine
 from mpr_graphdb.run.exclusions import read_filters
-from mpr_graphdb.run.lists import Recommender
 from mpr_graphdb.run.reading import checked_database, read_graph
 
 from .. import oracle

@@ -11,8 +11,8 @@ from hypothesis.extra.numpy import arrays
 from scipy import sparse
 
 from mpr_graphdb import ConvergenceError, InputError, Variant, multiplex_pagerank
-from mpr_graphdb.kernel.model import equation
-from mpr_graphdb.kernel.operators.links import LocalLinks, Rows, digest
+from mpr_graphdb.kernel import ranking
+from mpr_graphdb.kernel.operators.links import InLinks, LocalLinks, digest
 from mpr_graphdb.loading.synthetic import duplex
 from mpr_graphdb.run import matrices
 
@@ -110,14 +110,14 @@ def test_threads_do_not_change_a_bit():
 
 
 def test_a_solved_layer_is_freed_before_the_next_is_solved(power_law, monkeypatch):
-    seen, alive, solve = weakref.WeakSet(), [], equation.solve
+    seen, alive, solve = weakref.WeakSet(), [], ranking.solve
 
-    def counting(links, *others):
-        seen.add(links)
+    def counting(walk, *others):
+        seen.add(walk.links)
         alive.append(len(seen))
-        return solve(links, *others)
+        return solve(walk, *others)
 
-    monkeypatch.setattr(equation, "solve", counting)
+    monkeypatch.setattr(ranking, "solve", counting)
     multiplex_pagerank(power_law)
     assert alive == [1] * 5
 
@@ -127,7 +127,7 @@ def test_where_rows_are_cut_does_not_change_a_bit(power_law):
     matrix = matrix.tocsr()
     results = []
     for blocks in ([matrix], [matrix[:7], matrix[7:1900], matrix[1900:]]):
-        parts = [Rows(block.indptr, block.indices, block.data) for block in blocks]
+        parts = [InLinks(block.indptr, block.indices, block.data) for block in blocks]
         links = LocalLinks(parts, 3000, 2)
         results.append((links.inflow(vector).tobytes(), links.outflow(vector).tobytes(), digest(parts)))
     assert results[0] == results[1]

@@ -4,17 +4,16 @@ import json
 
 import numpy as np
 import pytest
+from mpr_graphdb.kernel.operators.blocks import block_links
 from scipy import sparse
 
 from mpr_graphdb import InputError, Job, Layer, Variant, multiplex_pagerank
 from mpr_graphdb.job.config import job_from
 from mpr_graphdb.kernel.operators.paths import PathLinks
 from mpr_graphdb.kernel.operators.sums import summed
-from mpr_graphdb.kernel.terms import terms_of
-from mpr_graphdb.run.matrices import links_of
 
 from .. import oracle
-from ..layers import awkward, error
+from ..layers import tiled, awkward, error
 
 A, B = np.array([[0, 1, 1], [0, 0, 1], [0, 0, 0]]), np.array([[0, 1, 0], [0, 0, 0], [1, 0, 0]])
 
@@ -46,15 +45,11 @@ def test_each_variant_is_discounted_by_the_links_that_it_walked_last(seed):
         assert error(scores[name], raw / raw.sum()) < 1e-8, name
 
 
-def test_the_terms_of_a_sum_add_up_to_it():
+def test_a_sum_of_layers_and_paths_multiplies_a_block():
     members = sparse.csr_array(np.array([[1.0, 0], [2, 1], [0, 3]]))
     shared = (members @ members.T).toarray() * (1 - np.eye(3))
-    links = summed([*links_of([A, 2 * B], 1)[0], PathLinks([members, members.T.tocsr()])], [1, 0.5, 2])
-    total = np.zeros((3, 3))
-    for term in terms_of(links):
-        product = np.linalg.multi_dot([np.eye(3), *(factor.toarray() for factor in term.factors)])
-        total += term.strength * (product - (0 if term.own is None else np.diag(term.own)))
-    assert np.array_equal(total, A + B + 2 * shared)
+    links = summed([*tiled([A, 2 * B]), PathLinks([members, members.T.tocsr()])], [1, 0.5, 2])
+    assert np.array_equal(block_links(links).outflow(np.eye(3)), A + B + 2 * shared)
 
 
 def test_exponents_that_a_job_calls_merged_keep_their_meaning():

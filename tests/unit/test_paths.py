@@ -13,7 +13,8 @@ from hypothesis.extra.numpy import arrays
 from scipy import sparse
 
 from mpr_graphdb import InputError, Job, Layer
-from mpr_graphdb.kernel import chain
+from mpr_graphdb.kernel import ranking
+from mpr_graphdb.kernel.model.chain import Model
 from mpr_graphdb.kernel.operators import paths, products
 from mpr_graphdb.kernel.operators.links import LocalLinks
 from mpr_graphdb.kernel.operators.paths import PathLinks, listed_rows
@@ -57,8 +58,8 @@ def test_every_product_is_right_to_the_last_digits_and_zeros_are_exact(factors, 
 @given(st.integers(1, 7).flatmap(lambda nodes: st.lists(hops(nodes), min_size=1, max_size=3)))
 def test_the_four_variants_equal_those_of_the_dense_products(layers):
     measure = Job(label="P", layers=[Layer("A")] * len(layers)).measure()
-    solved = chain.stages([PathLinks(held(factors)) for factors in layers], len(layers[0][0]), measure, None)
-    for scores, exponents in zip(chain.scores_of(solved, measure).values, EXPONENTS.values(), strict=True):
+    model = Model([PathLinks(held(factors)) for factors in layers], measure)
+    for scores, exponents in zip(ranking.rank(model).values, EXPONENTS.values(), strict=True):
         assert distance(scores, dense([product(factors) for factors in layers], *exponents)) < 1e-9
 
 

@@ -7,16 +7,13 @@ import pandas as pd
 import pytest
 
 from mpr_graphdb import InputError, analysis, multiplex_pagerank
-from mpr_graphdb.analysis import Network, from_matrices
-from mpr_graphdb.job.identity import Identity
+from mpr_graphdb.analysis import from_matrices
 from mpr_graphdb.kernel.model.measure import NAMED, SCALES
 from mpr_graphdb.kernel.operators import tiles
 from mpr_graphdb.loading.synthetic import duplex
-from mpr_graphdb.personalized.layers import Held
-from mpr_graphdb.run.matrices import links_of
 
 from .. import oracle
-from ..layers import SHAPES, awkward, by_each_route, error, measure_of, ranked
+from ..layers import SHAPES, awkward, by_each_route, error, measure_of, network_of, ranked, tiled
 
 LAYERS = [layer.toarray() for layer in duplex(120, 3)]
 
@@ -29,8 +26,7 @@ SEEDS = few(np.random.default_rng(0), 120)
 
 
 def held(layers, measure, prior=None):
-    links, nodes = links_of(layers, 2)
-    return Network(Held(list(links), [], measure, Identity(("P",), ("id",)), pd.RangeIndex(nodes), prior))
+    return network_of(tiled(layers), measure, prior)
 
 
 def from_seeds(network, seeds, **options):
@@ -41,7 +37,7 @@ def from_seeds(network, seeds, **options):
 def test_seeded_scores_solve_the_equation_and_unreached_nodes_have_none(case):
     rng = np.random.default_rng(case)
     layers, seeds = [awkward(rng, 40) for _ in range(1 + case % 3)], few(rng, 40)
-    runs = [ranked(links, 40, measure_of([0.9] * len(layers)), seeds) for links in by_each_route(layers)]
+    runs = [ranked(links, measure_of([0.9] * len(layers)), seeds) for links in by_each_route(layers)]
     network = from_matrices(layers, alpha=0.9)
     for name, exponents in oracle.EXPONENTS.items():
         expected = oracle.seeded(layers, *exponents, seeds, 0.9)
@@ -186,7 +182,7 @@ def test_queries_from_several_threads_agree_to_the_bit_and_build_nothing(monkeyp
 
 def test_a_held_network_ranks_nothing_until_it_is_asked(monkeypatch):
     with monkeypatch.context() as patch:
-        patch.delattr("mpr_graphdb.kernel.model.equation.solve")
+        patch.delattr("mpr_graphdb.kernel.ranking.solve")
         network = from_matrices(LAYERS)
     assert np.allclose(network.scores, multiplex_pagerank(LAYERS).scores, rtol=1e-9)
 

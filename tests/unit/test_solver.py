@@ -7,34 +7,26 @@ import numpy as np
 import pytest
 
 from mpr_graphdb import multiplex_pagerank
-from mpr_graphdb.kernel import corrections
+from mpr_graphdb.kernel.model.chain import Model
 from mpr_graphdb.kernel.model.measure import SCALES
-from mpr_graphdb.kernel.operators import threads as crew
-from mpr_graphdb.kernel.operators import tiles
-from mpr_graphdb.kernel.operators.links import LocalLinks, Rows
-from mpr_graphdb.kernel.solvers import refinement as iteration
+from mpr_graphdb.kernel.operators import threads
+from mpr_graphdb.kernel.operators.links import InLinks, LocalLinks
+from mpr_graphdb.kernel.operators.tiles import LAYOUT
+from mpr_graphdb.kernel.solvers.power import Correction
+from mpr_graphdb.kernel.solvers.refinement import iterate
 from mpr_graphdb.loading.synthetic import duplex
 
 from .. import oracle
-from ..layers import awkward, by_each_route, error, measure_of, ranked
-
-
-@pytest.fixture
-def as_if_large(monkeypatch):
-    """Small layers take the routes of large ones: bands, sweeps and float32."""
-    for module, name in ((iteration, "FEW_NODES"), (tiles, "FEW_NODES"), (tiles, "FEW_LINKS")):
-        monkeypatch.setattr(module, name, 8)
+from ..layers import AS_IF_LARGE, awkward, by_each_route, error, measure_of, ranked, tiled
 
 
 @pytest.mark.parametrize("scale", SCALES)
 @pytest.mark.parametrize("large", [False, True])
-def test_many_layers_at_high_alpha_are_accurate_in_every_scale(request, scale, large):
-    if large:
-        request.getfixturevalue("as_if_large")
+def test_many_layers_at_high_alpha_are_accurate_in_every_scale(scale, large):
     rng = np.random.default_rng([SCALES.index(scale), large])
     layers, alphas = [awkward(rng, 40) for _ in range(4)], rng.permutation([0.85, 0.95, 0.95, 0.99])
-    for links in by_each_route(layers):
-        for name, scores in ranked(links, 40, measure_of(alphas, scale=scale)).items():
+    for links in by_each_route(layers, AS_IF_LARGE if large else LAYOUT):
+        for name, scores in ranked(links, measure_of(alphas, scale=scale)).items():
             assert error(scores, oracle.scaled(oracle.dense(layers, *oracle.EXPONENTS[name], alphas), scale)) < 2e-10
 
 
@@ -53,15 +45,14 @@ def test_a_layer_with_no_core_needs_no_iteration():
 
 
 @pytest.mark.parametrize("value", [np.nan, np.inf, 0, 1e9])
-def test_corrections_that_go_wrong_are_dropped(as_if_large, monkeypatch, value):
-    def wrong(links, walk, change, gain, most):
-        return corrections.Correction(np.where(np.arange(len(change)) % 2, value, 0), 1)
+def test_corrections_that_go_wrong_are_dropped(value):
+    def wrong(walk, change, gain, most):
+        return Correction(np.where(np.arange(len(change)) % 2, value, 0), 1)
 
-    for method in ("while_quick", "stabilised", "summed"):
-        monkeypatch.setattr(corrections, method, wrong)
-    layers = [layer.toarray() for layer in duplex(60, 3)]
-    scores = multiplex_pagerank(layers, variants=["combined"]).scores["combined"]
-    assert error(scores, oracle.dense(layers, 1, 1)) < 1e-10
+    layer, measure = duplex(60, 3)[0].toarray(), measure_of([0.85], ["neutral"])
+    (stage,) = Model(tiled([layer], AS_IF_LARGE), measure).chain(measure.variants[0])
+    solution = iterate(stage.walk(np.ones(60), None), stage.goal, None, 0, [wrong] * 3)
+    assert error(solution.scores, oracle.dense([layer], 0, 0)) < 1e-10
 
 
 def test_a_long_cycle_which_defeats_bicgstab_still_converges():
@@ -77,33 +68,33 @@ def test_the_finest_tolerance_is_met():
 
 @pytest.mark.parametrize("links_per_node", [1, 6], ids=["by the core", "whole"])
 @pytest.mark.parametrize("weighted", [False, True])
-def test_where_rows_are_cut_does_not_change_a_score(as_if_large, links_per_node, weighted):
+def test_where_rows_are_cut_does_not_change_a_score(links_per_node, weighted):
     layers = [(layer * np.linspace(1, 3, 400)).T.tocsr() for layer in duplex(400, links_per_node)]
 
     def scores(*cuts):
         blocks = [[layer[cut] for cut in cuts] for layer in layers]
-        parts = [[Rows(one.indptr, one.indices, one.data if weighted else None) for one in each] for each in blocks]
-        links = [LocalLinks(each, 400, len(cuts)) for each in parts]
+        parts = [[InLinks(one.indptr, one.indices, one.data if weighted else None) for one in each] for each in blocks]
+        links = [LocalLinks(each, 400, len(cuts), AS_IF_LARGE) for each in parts]
         assert (links[0].core is not None) == (links_per_node == 1)
-        return [column.tobytes() for column in ranked(links, 400, measure_of([0.85, 0.95])).values()]
+        return [column.tobytes() for column in ranked(links, measure_of([0.85, 0.95])).values()]
 
     assert scores(slice(None)) == scores(slice(1), slice(1, 1), slice(1, 170), slice(170, None))
 
 
 def test_an_error_in_a_helper_thread_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
-        crew.share(lambda number: 1 / number, range(-50, 50), 3)
+        threads.share(lambda number: 1 / number, range(-50, 50), 3)
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_a_forked_process_can_share_work():
-    crew.share(abs, range(9), 2)
+    threads.share(abs, range(9), 2)
     if not (child := os.fork()):
         done = []
         try:
             signal.alarm(10)
-            crew.share(done.append, range(9), 2)
+            threads.share(done.append, range(9), 2)
         finally:
             os._exit(len(done))
     assert os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == 9

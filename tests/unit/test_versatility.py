@@ -33,7 +33,7 @@ def test_equals_the_walk_on_the_whole_matrix(pool, coupling, count):
     layers, alphas = [awkward(rng, 30) for _ in range(count)], rng.choice([0.5, 0.85, 0.95], count)
     measure = measure_of(alphas, ["versatility"], coupling=coupling, pool=pool)
     for seeds, links in product((None, np.arange(30.0) % 11 == 1), by_each_route(layers)):
-        scores = ranked(links, 30, measure, seeds)["versatility"]
+        scores = ranked(links, measure, seeds)["versatility"]
         assert error(scores, oracle.versatility(layers, alphas, coupling, pool, seeds)) < 1e-9
 
 
@@ -65,7 +65,7 @@ def test_an_active_scope_keeps_jumps_and_scores_to_the_last_layers_nodes():
 
 def test_has_a_mean_field_estimate_but_no_parts_by_layer():
     measure = measure_of([0.85] * 2, ["versatility"])
-    network = analysis.Network(analysis.from_matrices(LAYERS)._held.measured(variants=measure.variants))
+    network = analysis.Network(analysis.from_matrices(LAYERS)._multiplex.with_settings(variants=measure.variants))
     k = sum(layer.sum(0) + 1 for layer in LAYERS)
     assert error(analysis.mean_field(network)["versatility"], 0.85 * k / k.sum() + 0.15 / 50) < 1e-12
     with pytest.raises(InputError, match="no parts by layer"):

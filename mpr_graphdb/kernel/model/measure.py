@@ -75,7 +75,7 @@ class Measure:
     """Everything but the graph that decides the scores. Only versatility uses `coupling` and `pool`.
 
     `alpha` is the damping of `merged`, by default the last layer's. With `scored`, only so many of the first nodes get
-    a score, and the others are walked through.
+    a score, and the others are walked through. A walk from seeds stops after `hops` links.
     """
 
     layers: tuple[LayerValues, ...]
@@ -89,10 +89,19 @@ class Measure:
     hub_discount: float = 0.0
     alpha: float | None = None
     scored: int | None = None
+    hops: int | None = None
 
-    def first_walked(self, variant: Variant) -> int:
-        """The first layer that matters to an ordered variant. One with no bias forgets those before it."""
-        return max(at for at, values in enumerate(self.layers) if at == 0 or not any(values.exponents(variant)))
+    def variant(self, name: str) -> Variant:
+        return next(one for one in self.variants if one.name == name)
+
+    def is_one_walk(self, variant: Variant) -> bool:
+        """Whether the variant is plain PageRank, on the sum of the layers or on the last."""
+        return variant == MERGED or (variant != VERSATILITY and not any(self.layers[-1].exponents(variant)))
+
+    @property
+    def layer_by_layer(self) -> bool:
+        """Whether no layer is needed again once the next has its turn."""
+        return set(UNORDERED).isdisjoint(self.variants)
 
     @property
     def merged_alpha(self) -> float:

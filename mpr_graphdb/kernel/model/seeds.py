@@ -1,11 +1,14 @@
 """Checks of seeds: the weights by which a walker jumps where it would otherwise jump uniformly."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...errors import InputError
 from ..arrays import Vector
-from .measure import UNORDERED, Measure
+from .chain import Model
+from .measure import Variant
 
 
 def checked(seeds: ArrayLike, nodes: int) -> Vector:
@@ -26,13 +29,10 @@ def checked(seeds: ArrayLike, nodes: int) -> Vector:
     return weights
 
 
-def require_effect(measure: Measure, prior: Vector | None) -> None:
+def require_effect(model: Model, variants: Sequence[Variant]) -> None:
     """Refuse seeds that every variant would ignore."""
-    if (prior is None and not measure.eigenvector) or not set(UNORDERED).isdisjoint(measure.variants):
-        return
-    walked = measure.layers[1:] if measure.eigenvector else measure.layers
-    if all(values.exponents(variant)[1] for values in walked for variant in measure.variants):
+    if all(stage.gamma or stage.eigenvector for variant in variants for stage in model.chain(variant)):
         raise InputError(
-            f"The seeds would change nothing: with a prior, every jump of {measure.variants[0].name!r} follows the "
+            f"The seeds would change nothing: with a prior, every jump of {variants[0].name!r} follows the "
             "prior. Remove the prior, or use a variant whose gamma is 0, such as 'multiplicative'."
         )

@@ -1,49 +1,68 @@
 """A layer's links, and the two products that the equation needs."""
 
 import hashlib
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, Protocol, Self
+from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from ... import machine
-from ..arrays import Vector
-from . import threads as crew
-from . import tiles
-from .tiles import Places, Product, Tile
+from ..arrays import Indices, Mask, Matrix, Vector
+from . import products, tiles
+from .threads import share
+from .tiles import LAYOUT, Layout, Product, Tile
 
 # A core is a second copy of its links. Past this many, it may hold only an eighth of the layer.
 _SMALL_CORE = 2_000_000
 
 
-class Links(Protocol):
-    """One layer, `B[j→i]`, wherever it is held."""
+class Links(ABC):
+    """One layer, `B[j→i]`, among so many `nodes`, wherever it is held."""
 
+    nodes: int
+    layout: Layout = LAYOUT
+
+    @abstractmethod
     def inflow(self, vector: Vector) -> Vector:
         """For each i, `Σ_j B[j→i] · vector_j`, in the precision of `vector`."""
 
+    @abstractmethod
     def outflow(self, vector: Vector) -> Vector:
         """For each j, `Σ_i B[j→i] · vector_i`."""
 
+    @cached_property
+    def in_degree(self) -> Vector:
+        """The weight of each node's links in."""
+        return self.inflow(np.ones(self.nodes))
+
+    @cached_property
+    def out_degree(self) -> Vector:
+        return self.outflow(np.ones(self.nodes))
+
+    @property
+    def linked(self) -> Mask:
+        """Which nodes have a link, in or out."""
+        return (self.in_degree > 0) | (self.out_degree > 0)
+
 
 @dataclass(frozen=True)
-class Rows:
+class InLinks:
     """Consecutive rows of a CSR matrix with row = target. Without `weights`, every link is 1."""
 
-    starts: NDArray[np.integer[Any]]
-    sources: NDArray[np.integer[Any]]
+    starts: Indices
+    sources: Indices
     weights: Vector | None
 
     def __len__(self) -> int:
         return len(self.starts) - 1
 
 
-def digest(parts: Sequence[Rows]) -> bytes:
+def digest(parts: Sequence[InLinks]) -> bytes:
     """Equal for equal links. Each field is one stream, so where the parts were cut makes no difference."""
     degrees, sources, weights = (hashlib.sha256() for _ in range(3))
     for rows in parts:
@@ -53,11 +72,11 @@ def digest(parts: Sequence[Rows]) -> bytes:
     return degrees.digest() + sources.digest() + weights.digest()
 
 
-class LocalLinks:
+class LocalLinks(Links):
     """Links in this process. Every sum runs in node order, so neither threads nor tiles change a result."""
 
-    def __init__(self, parts: Sequence[Rows], nodes: int, threads: int) -> None:
-        edges = tiles.edges(nodes, sum(len(rows.sources) for rows in parts))
+    def __init__(self, parts: Sequence[InLinks], nodes: int, threads: int, layout: Layout = LAYOUT) -> None:
+        edges = layout.edges(nodes, sum(len(rows.sources) for rows in parts))
         cuts, offset = [], 0
         for rows in parts:
             end = offset + len(rows)
@@ -65,18 +84,18 @@ class LocalLinks:
                 starts = rows.starts[first - offset : last - offset + 1]
                 cuts += [(slice(first, last), starts, rows.sources, rows.weights)] if last > first else []
             offset = end
-        self._hold(machine.each(lambda cut: tiles.from_targets(*cut), cuts, threads), nodes, threads)
+        self._hold(machine.each(lambda cut: tiles.from_targets(*cut), cuts, threads), nodes, threads, layout)
 
     @classmethod
-    def of_tiles(cls, held: list[Tile], nodes: int, threads: int) -> Self:
+    def of_tiles(cls, held: list[Tile], nodes: int, threads: int, layout: Layout) -> Self:
         links = cls.__new__(cls)
-        links._hold(held, nodes, threads)
+        links._hold(held, nodes, threads, layout)
         return links
 
-    def _hold(self, held: list[Tile], nodes: int, threads: int) -> None:
-        self._tiles, self._nodes = held, nodes
+    def _hold(self, held: list[Tile], nodes: int, threads: int, layout: Layout) -> None:
+        self._tiles, self.nodes, self.layout = held, nodes, layout
         self.entries = sum(len(tile.sources) for tile in held)
-        self.bands = tiles.bands(nodes, self.entries)
+        self.bands = layout.bands(nodes, self.entries)
         # On a small layer, handing work to threads takes longer than the work.
         self._threads = threads if self.entries > 500_000 else 1
         self._products: dict[np.dtype[Any], list[Product]] = {}
@@ -84,7 +103,7 @@ class LocalLinks:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Products cannot be pickled, and are made again."""
-        return self.of_tiles, (self._tiles, self._nodes, self._threads)
+        return self.of_tiles, (self._tiles, self.nodes, self._threads, self.layout)
 
     def inflow(self, vector: Vector) -> Vector:
         if len(self._tiles) == 1:
@@ -102,50 +121,55 @@ class LocalLinks:
         def multiply(pair: tuple[slice, Product]) -> None:
             result[pair[0].start - band.start : pair[0].stop - band.start] = pair[1](vector)
 
-        crew.share(multiply, own, self._threads)
+        share(multiply, own, self._threads)
         return result
 
     def outflow(self, vector: Vector) -> Vector:
         vector = vector.astype(np.float64, copy=False)  # Or np.add.at would convert each value, far more slowly.
-        result = np.zeros(self._nodes)
+        result = np.zeros(self.nodes)
         for tile in self._tiles:
             carried = vector[tile.rows].take(tile.targets)
             with np.errstate(over="ignore", under="ignore"):  # The equation checks the sums.
                 np.add.at(result, tile.sources, carried if tile.weights is None else carried * tile.weights)
         return result
 
-    def matrix(self) -> Any:
-        """A copy as CSR, with row = source."""
+    @cached_property
+    def by_target(self) -> Matrix:
+        """A copy as CSR, with row = target."""
         ones = np.ones(max(len(tile.sources) for tile in self._tiles))
-        return sparse.vstack([tile.matrix(self._nodes, ones) for tile in self._tiles], "coo").T.tocsr()
+        parts = machine.each(lambda tile: tile.matrix(self.nodes, ones).tocsr(), self._tiles, self._threads)
+        return products.narrowed(sparse.vstack(parts, "csr"))
+
+    @cached_property
+    def by_source(self) -> Matrix:
+        return self.by_target.T.tocsr()
 
     @cached_property
     def out_degree(self) -> Vector:
-        """The weight of each node's links out."""
         if any(tile.weights is not None for tile in self._tiles):
-            return self.outflow(np.ones(self._nodes))
-        result = np.zeros(self._nodes)
+            return self.outflow(np.ones(self.nodes))
+        result = np.zeros(self.nodes)
         for tile in self._tiles:
             np.add.at(result, tile.sources, 1.0)
         return result
 
     @cached_property
-    def core(self) -> "tuple[Places, LocalLinks] | None":
+    def core(self) -> "tuple[Indices, LocalLinks] | None":
         """The nodes that have links both in and out, and the links among them. None unless they are few."""
-        kept = (self.inflow(np.ones(self._nodes)) > 0) & (self.out_degree > 0)
+        kept = (self.in_degree > 0) & (self.out_degree > 0)
         members = np.flatnonzero(kept)
-        if len(members) > 0.6 * self._nodes or not self._nodes:  # With no cycle, the innermost core is empty.
+        if len(members) > 0.6 * self.nodes or not self.nodes:  # With no cycle, the innermost core is empty.
             return None
-        held = tiles.among(self._tiles, kept, max(_SMALL_CORE, self.entries // 8))
-        return None if held is None else (members, LocalLinks.of_tiles(held, len(members), self._threads))
+        held = tiles.among(self._tiles, kept, max(_SMALL_CORE, self.entries // 8), self.layout)
+        return None if held is None else (members, LocalLinks.of_tiles(held, len(members), self._threads, self.layout))
 
     def expect_queries(self) -> None:
         """Make now what products need, in the form that is quickest if there will be very many. No result changes."""
         if not self._queried:
             self._queried, self._products = True, {}
-            if self._nodes <= tiles.CACHED_NODES:  # Its products are too short to repay handing them to a thread.
+            if self.nodes <= self.layout.cached_nodes:  # Its products are too short to repay handing them to a thread.
                 self._threads = 1
-        for dtype in (np.float64,) if self._nodes < tiles.FEW_NODES else (np.float64, np.float32):
+        for dtype in (np.float64,) if self.nodes < self.layout.few_nodes else (np.float64, np.float32):
             self._in_precision(np.dtype(dtype))
         if self.core:
             self.core[1].expect_queries()
@@ -159,14 +183,14 @@ class LocalLinks:
         return made
 
     def _product(self, tile: Tile, ones: Vector) -> Product:
-        matrix: Any = tile.matrix(self._nodes, ones)
+        matrix: Any = tile.matrix(self.nodes, ones)
         # Where the whole vector fits the cache, CSR is the quicker, and its sums run in the same order.
-        if self._nodes < tiles.FEW_NODES and self.entries < tiles.FEW_LINKS:
+        if self.nodes < self.layout.few_nodes and self.entries < self.layout.few_links:
             return _plainly(matrix.tocsr())
         if not self._queried:
             return _plainly(matrix)
         unit = ones if tile.weights is None else None
-        whole = tiles.by_length(matrix, unit) if self._nodes <= tiles.CACHED_NODES else _plainly(matrix)
+        whole = tiles.by_length(matrix, unit) if self.nodes <= self.layout.cached_nodes else _plainly(matrix)
         return tiles.skipping_zeros(tile, whole)
 
 

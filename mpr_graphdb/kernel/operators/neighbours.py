@@ -1,22 +1,14 @@
 """Who is linked to a few nodes, at a cost that follows their links and not the graph."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Mask, Matrix, Vector, distinct
-from ..terms import terms_of
-from ..top import Rows
-from . import products
-from .links import Links
-
-
-def entries_of(matrix: Matrix, rows: Rows) -> tuple[Rows, Rows]:
-    """Where the entries of these rows lie in a CSR matrix, and how many each row has."""
-    starts = matrix.indptr.take(rows)
-    counts = matrix.indptr.take(rows + 1) - starts
-    places = np.repeat(starts - np.cumsum(counts) + counts, counts)
-    places += np.arange(len(places))
-    return places, counts
+from ..arrays import Mask, Matrix, Vector, distinct, ranges, row_numbers
+from .links import Links, LocalLinks
+from .paths import PathLinks
+from .products import Factors
 
 
 def linked_to(links: Links, seeds: Vector) -> Mask:
@@ -25,19 +17,24 @@ def linked_to(links: Links, seeds: Vector) -> Mask:
     return ones + links.inflow(ones) + links.outflow(ones) > 0
 
 
-class Neighbours:
-    """Links count in either direction. A path's walks back to their start count too."""
+def neighbours(layers: Sequence[Links], seeds: Matrix) -> Matrix:
+    """For each row of `seeds`: those nodes, and their neighbours in either direction in layers of this process."""
+    own = row_numbers(seeds) << 32 | seeds.indices
+    found = [own]
+    for factors in (one for links in layers for one in _both_ways(links)):
+        pairs = own
+        for factor in factors:
+            starts = factor.indptr.take(nodes := pairs & 0xFFFFFFFF)
+            counts = factor.indptr.take(nodes + 1) - starts
+            pairs = distinct(np.repeat(pairs - nodes, counts) | factor.indices.take(ranges(starts, counts)))
+        found.append(pairs)
+    pairs = distinct(np.concatenate(found))
+    starts = pairs.searchsorted(np.arange(seeds.shape[0] + 1) << 32)
+    return sparse.csr_array((np.ones(len(pairs), np.bool_), pairs & 0xFFFFFFFF, starts), seeds.shape)
 
-    def __init__(self, links: Links) -> None:
-        chains = [[sparse.csr_array(factor > 0) for factor in term.factors] for term in terms_of(links)]
-        self._chains = [products.both_ways(chain) for chain in chains]
 
-    def of(self, nodes: Rows) -> Rows:
-        """Sorted, and with `nodes` among them."""
-        found = [nodes]
-        for chain in self._chains:
-            reached = nodes
-            for factor in chain:
-                reached = distinct(factor.indices.take(entries_of(factor, reached)[0]))
-            found.append(reached)
-        return distinct(np.concatenate(found))
+def _both_ways(links: Links) -> list[Factors]:
+    if isinstance(links, PathLinks):
+        return [links.factors, links.factors_back]
+    assert isinstance(links, LocalLinks)
+    return [[links.by_source], [links.by_target]]

@@ -8,6 +8,7 @@ integers, and the other such nodes are summed again without the walks that swamp
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,17 +17,19 @@ from scipy import sparse
 from ...errors import InputError
 from ..arrays import Vector
 from . import products
-from .links import Rows
+from .links import InLinks, Links
 from .products import Factors
 
 # Subtracting loses three digits at most.
 _MOSTLY_OWN = 1e3
+# What is left of a subtraction below this share is rounding, and would make a node look reached.
+_DUST = 1e-13
 # Listing this many pairs only to count them takes under a second.
 _COUNTED_PAIRS = 30_000_000
 
 
 @dataclass(frozen=True)
-class _Way:
+class _Product:
     """The product in one direction. `own` is its diagonal, and `others` counts each row's walks off it."""
 
     factors: Factors
@@ -43,6 +46,17 @@ class _Way:
             return self.times(np.maximum(vector, 0)) - self.times(np.maximum(-vector, 0))
         if len(swamped):
             result[swamped] = self._without_subtracting(vector, swamped)
+        return result
+
+    def times_block(self, block: Vector, *, careful: bool) -> Vector:
+        """Unless it is `careful`, a result keeps no more digits than the subtraction leaves it."""
+        own = self.own[:, None] * block
+        result: Vector = products.applied(self.factors, block.astype(np.float64, copy=False)) - own
+        result[self.others == 0] = 0
+        if not careful:
+            return np.multiply(result, result > _DUST * own, out=result)
+        for column in np.flatnonzero((own > _MOSTLY_OWN * result)[self.others > 0].any(axis=0)):
+            result[:, column] = self.times(block[:, column].astype(np.float64))
         return result
 
     def _without_subtracting(self, vector: Vector, nodes: NDArray[np.intp]) -> Vector:
@@ -98,31 +112,46 @@ def without_circuits(chain: Factors, vector: Vector) -> Iterator[Factors]:
         yield [*chain[:position], leaving]
 
 
-class PathLinks:
+class PathLinks(Links):
     """`factors` have a row for the node that a hop leaves, and positive entries."""
 
     def __init__(self, factors: Factors) -> None:
-        ones = np.ones(factors[0].shape[0])
+        self.nodes = factors[0].shape[0]
+        ones = np.ones(self.nodes)
         with np.errstate(over="ignore", under="ignore", invalid="ignore"):
             chain, counts = products.shortened(factors), products.shortened(products.counted(factors))
             own, loops = products.diagonal(chain), products.diagonal(counts)
             self._out, self._in = (
-                _Way(way, own, products.applied(walks, ones.astype(np.int64)) - loops)
+                _Product(way, own, products.applied(walks, ones.astype(np.int64)) - loops)
                 for way, walks in ((chain, counts), (products.transposed(chain), products.transposed(counts)))
             )
-            degrees = self.outflow(ones)
+            degrees = self.out_degree
         if not (np.isfinite(degrees) & ((degrees > 0) == (self._out.others != 0))).all():
             raise InputError("The weights along the path multiply to more or less than a float holds. Rescale them.")
 
     def inflow(self, vector: Vector) -> Vector:
-        return self._in.times(vector.astype(np.float64, copy=False)).astype(vector.dtype, copy=False)
+        return self._times(self._in, vector).astype(vector.dtype, copy=False)
 
     def outflow(self, vector: Vector) -> Vector:
-        return self._out.times(vector.astype(np.float64, copy=False))
+        return self._times(self._out, vector)
+
+    def _times(self, product: _Product, vector: Vector) -> Vector:
+        if vector.ndim == 1:
+            return product.times(vector.astype(np.float64, copy=False))
+        return product.times_block(vector, careful=vector.dtype == np.float64 or self._mostly_own)
+
+    @cached_property
+    def _mostly_own(self) -> bool:
+        return bool(((self.own > _MOSTLY_OWN * self.out_degree) & (self.out_degree > 0)).any())
 
     @property
     def factors(self) -> Factors:
         return self._out.factors
+
+    @property
+    def factors_back(self) -> Factors:
+        """Those of the transpose."""
+        return self._in.factors
 
     @property
     def own(self) -> Vector:
@@ -136,16 +165,16 @@ class PathLinks:
 
     def count(self) -> tuple[int, bool]:
         """The number of linked pairs, and whether it is exact. Where they are too many to list, it is a bound."""
-        factors, nodes = self._out.factors, len(self._out.own)
+        factors, nodes = self.factors, self.nodes
         if products.row_work(factors).sum() <= _COUNTED_PAIRS:
             return sum(block.nnz for _, block in products.off_diagonal_blocks(factors, slice(0, nodes))), True
         return int(np.minimum(self._out.others.astype(np.uint64), nodes - 1).sum()), False
 
 
-def listed_rows(factors: Factors, span: slice) -> list[Rows]:
+def listed_rows(factors: Factors, span: slice) -> list[InLinks]:
     """The same links, pair by pair and each of weight 1, into the targets in `span`."""
     parts = []
     for _, block in products.off_diagonal_blocks(products.transposed(products.counted(factors)), span):
         block.sort_indices()
-        parts.append(Rows(block.indptr.astype(np.int64), block.indices.astype(np.int32), None))
+        parts.append(InLinks(block.indptr.astype(np.int64), block.indices.astype(np.int32), None))
     return parts

@@ -1,7 +1,7 @@
 """Several layers as one, Σ strengthₗ · Bₗ. They are applied one by one, so a path's pairs are never listed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,16 +9,23 @@ from ..arrays import Vector
 from .links import Links
 
 
-@dataclass(frozen=True)
-class Summed:
-    layers: Sequence[Links]
-    strengths: Sequence[float]
+class Summed(Links):
+    def __init__(self, layers: Sequence[Links], strengths: Sequence[float]) -> None:
+        self.layers, self.strengths, self.nodes, self.layout = layers, strengths, layers[0].nodes, layers[0].layout
 
     def inflow(self, vector: Vector) -> Vector:
         return weighted_sum([links.inflow(vector) for links in self.layers], self.strengths)
 
     def outflow(self, vector: Vector) -> Vector:
         return weighted_sum([links.outflow(vector) for links in self.layers], self.strengths)
+
+    @cached_property
+    def in_degree(self) -> Vector:
+        return weighted_sum([links.in_degree for links in self.layers], self.strengths)
+
+    @cached_property
+    def out_degree(self) -> Vector:
+        return weighted_sum([links.out_degree for links in self.layers], self.strengths)
 
 
 def summed(layers: Sequence[Links], strengths: Sequence[float]) -> Links:

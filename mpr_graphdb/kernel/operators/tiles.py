@@ -9,18 +9,44 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-Vector = NDArray[np.floating[Any]]
-Places = NDArray[np.integer[Any]]
+from ..arrays import Indices, Mask, Vector, ranges
+
 Product = Callable[[Vector], Vector]
 
-# With fewer nodes than this, the calls into NumPy cost more than the arithmetic in them.
-FEW_NODES = 1 << 14
-# With fewer links than this, cutting a layer up costs more than it saves.
-FEW_LINKS = 1 << 18
-# A vector of this many scores in float32 still fits the CPU's cache.
-CACHED_NODES = 1 << 18
 _BANDS = 4
 _SAMPLED = 97
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The sizes at which another layout, or another solver, becomes the quicker.
+
+    With fewer than `few_nodes`, the calls into NumPy cost more than the arithmetic in them. With fewer than
+    `few_links`, cutting a layer up costs more than it saves. A vector of `cached_nodes` in float32 fits the cache.
+    """
+
+    few_nodes: int = 1 << 14
+    few_links: int = 1 << 18
+    cached_nodes: int = 1 << 18
+
+    def bands(self, nodes: int, links: int) -> list[slice]:
+        """The runs of targets that a sweep updates in turn. Scores depend on them, so only the sizes decide them."""
+        count = 1 if nodes < self.few_nodes or links < self.few_links else _BANDS
+        if count > 1 and nodes <= self.cached_nodes and links >= 4 * self.few_links:
+            count *= 2  # Threads gain little here, and more bands save sweeps.
+        return [slice(*ends) for ends in pairwise(nodes * number // count for number in range(count + 1))]
+
+    def edges(self, nodes: int, links: int) -> list[int]:
+        """Where tiles begin and end. Each band is cut to fit the cache, and to give several threads work."""
+        cuts = {nodes}
+        for band in self.bands(nodes, links):
+            height = band.stop - band.start
+            count = 1 if links < self.few_links else max(1, height >> 19, min(4, max(height >> 15, links >> 21)))
+            cuts.update(band.start + height * number // count for number in range(count))
+        return sorted(cuts)
+
+
+LAYOUT = Layout()
 
 
 @dataclass(frozen=True)
@@ -32,8 +58,8 @@ class Tile:
     """
 
     rows: slice
-    targets: Places
-    sources: Places
+    targets: Indices
+    sources: Indices
     weights: Vector | None
 
     def matrix(self, nodes: int, ones: Vector) -> sparse.coo_array:
@@ -63,10 +89,9 @@ def skipping_zeros(tile: Tile, whole: Product) -> Product:
             return whole(vector)
         reached = np.flatnonzero(vector != 0).astype(tile.sources.dtype)
         first, last = tile.sources.searchsorted(reached), tile.sources.searchsorted(reached, "right")
-        ends = np.cumsum(last - first)
-        if not len(ends) or ends[-1] * 10 > len(tile.sources):
+        if (last - first).sum() * 10 > len(tile.sources):
             return whole(vector)
-        links = np.repeat(last - ends, last - first) + np.arange(ends[-1])
+        links = ranges(first, last - first)
         carried = vector[tile.sources[links]]
         if tile.weights is not None:
             carried *= tile.weights[links].astype(vector.dtype)
@@ -77,25 +102,7 @@ def skipping_zeros(tile: Tile, whole: Product) -> Product:
     return product
 
 
-def bands(nodes: int, links: int) -> list[slice]:
-    """The runs of targets that a sweep updates in turn. Scores depend on them, so only the sizes decide them."""
-    count = 1 if nodes < FEW_NODES or links < FEW_LINKS else _BANDS
-    if count > 1 and nodes <= CACHED_NODES and links >= 4 * FEW_LINKS:
-        count *= 2  # Threads gain little here, and more bands save sweeps.
-    return [slice(*ends) for ends in pairwise(nodes * number // count for number in range(count + 1))]
-
-
-def edges(nodes: int, links: int) -> list[int]:
-    """Where tiles begin and end. Each band is cut to fit the cache, and to give several threads work."""
-    cuts = {nodes}
-    for band in bands(nodes, links):
-        height = band.stop - band.start
-        count = 1 if links < FEW_LINKS else max(1, height >> 19, min(4, max(height >> 15, links >> 21)))
-        cuts.update(band.start + height * number // count for number in range(count))
-    return sorted(cuts)
-
-
-def from_targets(rows: slice, starts: Places, sources: Places, weights: Vector | None) -> Tile:
+def from_targets(rows: slice, starts: Indices, sources: Indices, weights: Vector | None) -> Tile:
     """One tile, from CSR rows that are targets. `starts` covers only `rows`."""
     links = slice(starts[0], starts[-1])
     if links.stop - links.start > (width := int(sources[links].max(initial=0)) + 1) // 8:
@@ -113,10 +120,10 @@ def from_targets(rows: slice, starts: Places, sources: Places, weights: Vector |
     return Tile(rows, pairs.astype(np.int32), (pairs >> 32).astype(np.int32), ordered)
 
 
-def from_sources(starts: Places, targets: Places, weights: Vector | None) -> list[Tile]:
+def from_sources(starts: Indices, targets: Indices, weights: Vector | None, layout: Layout) -> list[Tile]:
     """All tiles, from CSR rows that are sources. They are in order already, and need only be dealt out."""
     nodes = len(starts) - 1
-    cuts = edges(nodes, len(targets))
+    cuts = layout.edges(nodes, len(targets))
     if len(cuts) == 2:
         sources = np.repeat(np.arange(nodes, dtype=targets.dtype), np.diff(starts))
         return [Tile(slice(0, nodes), targets.copy(), sources, None if weights is None else weights.copy())]
@@ -138,7 +145,7 @@ def from_sources(starts: Places, targets: Places, weights: Vector | None) -> lis
     return tiles
 
 
-def among(tiles: list[Tile], kept: NDArray[np.bool_], most: int) -> list[Tile] | None:
+def among(tiles: list[Tile], kept: Mask, most: int, layout: Layout) -> list[Tile] | None:
     """The links between the kept nodes, numbered anew in order. None if there are more than `most`."""
     numbers = np.cumsum(kept, dtype=np.int32) - 1
     targets, sources, weights = [], [], []
@@ -155,7 +162,7 @@ def among(tiles: list[Tile], kept: NDArray[np.bool_], most: int) -> list[Tile] |
     whole = Tile(slice(0, int(numbers[-1]) + 1), np.concatenate(targets), np.concatenate(sources), None)
     weighed = np.concatenate(weights) if weights else None
     result = []
-    for first, last in pairwise(edges(whole.rows.stop, len(whole.targets))):
+    for first, last in pairwise(layout.edges(whole.rows.stop, len(whole.targets))):
         own = (whole.targets >= first) & (whole.targets < last)
         place = slice(first, last)
         result.append(

@@ -9,9 +9,9 @@ from ..operators.links import Links
 from ..walk import SMALLEST, Solution
 
 
-def eigenvector(links: Links, nodes: int, tolerance: float, max_steps: int | None) -> Solution:
+def eigenvector(links: Links, tolerance: float, max_steps: int | None) -> Solution:
     """Eigenvector centrality by in-links, summing to 1."""
-    scores = np.full(nodes, 1 / nodes)
+    scores = np.full(links.nodes, 1 / links.nodes)
     pruned, settled = False, max(100 * tolerance, 1e-13)
     for steps in range(1, (max_steps or 20_000) + 1):
         flow = links.inflow(scores)

@@ -1,82 +1,125 @@
-"""The forward push of Andersen, Chung and Lang (2006), held to an amount of work and not to a threshold.
+"""The forward push of Andersen, Chung and Lang (2006), for a block of walks and held to a budget of links.
 
-Visits that wait at a state are passed on along its moves, first where most waits for each move.
+The residual at a state is passed on along its moves, first where there is most for each move. A round of the whole
+block is a few calls into NumPy, so threads do not hinder one another. No walk's result depends on another's.
 """
 
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Matrix, Vector
-from ..operators.neighbours import entries_of
-from ..top import Rows
+from ..arrays import Indices, Mask, Vector, ranges, sums_by
+from .transitions import Transitions
 
-# Work is counted in moves. A round's calls into NumPy take as long as this many.
-_ROUND = 1_500
-# While too few results are in sight, a search may take this many times as long.
-_PATIENCE = 16
 # The leading bits of a float32 sort it into one of four grades for each power of two.
-_GRADE_SHIFT, _GRADES = 21, 48
-_NEGLIGIBLE = 1e-12
+_GRADE_SHIFT, _GRADES = 21, 1024
+# A round counts for at least this share of the budget, so that a walk on few links ends too.
+_LEAST_ROUND = 1 / 32
+# A hub may overrun the budget so many times. Of more links than that, an even sample stands for all.
+_MOST_OVERRUN = 2
 
 
-class Search:
-    """The `states` found so far, each with its row of `facts`, and the visits `passed` on and still `waiting` there.
+class Mass(NamedTuple):
+    """Amounts in float32, by walk and state. A key is the walk's number times the number of states, plus the state."""
 
-    `facts` starts with the number of a state's moves. `places` is all zeros at first, and then has each state's
-    place in these arrays. Place 0 stands for every state that was not found, and stays empty.
+    keys: NDArray[np.uint32]
+    amounts: Vector
+
+    def only(self, kept: Mask) -> "Mass":
+        return Mass(self.keys.compress(kept), self.amounts.compress(kept))
+
+    def at(self, keys: Indices) -> Vector:
+        """The amounts of these keys, or 0. Its own keys must be in order."""
+        if not len(self.keys):
+            return np.zeros(len(keys), np.float32)
+        places = self.keys.searchsorted(keys.astype(np.uint32, copy=False))
+        return np.asarray(self.amounts.take(places, mode="clip") * (self.keys.take(places, mode="clip") == keys))
+
+
+def added(parts: list[Mass]) -> Mass:
+    """With the keys distinct and in order. Sorting them with their amounts fixes the order of each sum too."""
+    packed = np.empty(sum(len(part.keys) for part in parts), "<u8")
+    keys, amounts = packed.view("<u4")[1::2], packed.view("<f4")[::2]
+    np.concatenate([part.keys for part in parts], out=keys)
+    np.concatenate([part.amounts for part in parts], out=amounts)
+    packed.sort()
+    first = np.ones(len(keys), np.bool_)
+    np.not_equal(keys[1:], keys[:-1], out=first[1:])
+    starts = np.flatnonzero(first)
+    return Mass(keys[starts], np.add.reduceat(amounts, starts) if len(starts) < len(keys) else amounts.copy())
+
+
+class ForwardPush:
+    """The visits that have been `pushed` on so far, and the `residual` that has not.
+
+    `cost` has each state's number of moves, or 0 where pushing would gain nothing. For walks that stop after some hops
+    it has a row for each number of hops made, and the states here are those of all rows.
     """
 
-    def __init__(self, moves: Matrix, facts: Vector, places: NDArray[np.int32], starts: Rows, jumps: Vector) -> None:
-        self._moves, self._all_facts, self.places = moves, facts, places
-        self.states, self.facts = starts[:1], np.zeros((1, facts.shape[1]), np.float32)
-        self.facts[0, 0] = 1
-        self.waiting, self.passed = np.zeros((2, 1), np.float32)
-        self._add(starts)
-        self.waiting[1:] = jumps
-
-    def run(self, budget: int, enough: Callable[[], bool]) -> None:
-        """Each round does twice the work of all before it, since a round costs a look at every state found."""
+    def __init__(self, transitions: Transitions, cost: Vector, jumps: Mass, walks: int) -> None:
+        self._transitions, self._cost, self._walks = transitions, cost, walks
+        self.residual, self.pushed = jumps, list[Mass]()
         # The seeds are pushed for free, or one that is a hub would leave no work for the rest.
-        self._push(np.arange(1, len(self.states)))
-        spent = _ROUND
-        while True:
-            allowance = min(max(2 * spent, budget // 16), budget - spent)
-            if allowance < budget // 8 and spent > budget // 2:
-                if spent > _PATIENCE * budget or enough():
-                    return
-                allowance = spent // 2
-            urgency = self.waiting / self.facts[:, 0]
-            if not (most := urgency.max()) or (most < _NEGLIGIBLE and enough()):
+        self._push(np.ones(len(jumps.keys), np.bool_), np.full(walks, np.inf))
+
+    def spend(self, budget: int, walks: Mask) -> None:
+        """Follow about so many more links of each of these walks. Rounds grow, since each sorts the residual."""
+        spent, depth = np.where(walks, 0.0, budget), self._transitions.depth
+        while len(self.residual.keys):
+            allowance = np.minimum(np.maximum(spent / 2, budget / 8) / depth, budget - spent)
+            allowance[budget - spent < budget / 8 / depth] = 0
+            if not allowance.any():
                 return
-            work = self._push(np.flatnonzero(urgency >= _threshold(urgency, most, self.facts[:, 0], allowance)))
-            spent += _ROUND + min(work, max(allowance, budget // 4))  # Nor may a hub on the way take it all.
+            work = self._push(self._affordable(allowance), np.full(self._walks, _MOST_OVERRUN * budget))
+            spent += np.clip(work, _LEAST_ROUND * budget / depth, np.maximum(allowance, budget / 4))
 
-    def _push(self, front: Rows) -> int:
-        amounts = self.waiting.take(front)
-        self.passed[front] += amounts
-        self.waiting[front] = 0
-        entries, counts = entries_of(self._moves, self.states.take(front))
-        targets = self._moves.indices.take(entries).astype(np.intp)
-        # Of equal states, one is left with its own number. That is several times as quick as sorting them.
-        fresh = targets.compress(self.places.take(targets) == 0)
-        self.places[fresh] = numbers = np.arange(len(fresh), dtype=np.int32)
-        self._add(fresh.compress(self.places.take(fresh) == numbers))
-        np.add.at(self.waiting, self.places.take(targets), self._moves.data.take(entries) * np.repeat(amounts, counts))
-        return len(targets)
+    def open_ended(self) -> Mask:
+        """Which walks have found a state that they have yet to push."""
+        fresh = ~np.isin(self.residual.keys, added(self.pushed).keys, assume_unique=True, kind="sort")
+        return np.bincount(self.residual.keys[fresh] // self._cost.size, minlength=self._walks) > 0
 
-    def _add(self, states: Rows) -> None:
-        self.places[states] = np.arange(len(self.states), len(self.states) + len(states), dtype=np.int32)
-        self.states = np.concatenate([self.states, states])
-        self.facts = np.concatenate([self.facts, self._all_facts.take(states, axis=0)])
-        none = np.zeros(len(states), np.float32)
-        self.waiting, self.passed = np.concatenate([self.waiting, none]), np.concatenate([self.passed, none])
+    def _affordable(self, allowance: Vector) -> Mask:
+        """Each walk's best grades, and at least one. Equal states go together, so their numbering changes nothing."""
+        walks, states = np.divmod(self.residual.keys, np.uint32(self._cost.size))
+        cost, amounts, transitions = self._cost.take(states), self.residual.amounts, self._transitions
+        if transitions.depth > 1:
+            amounts = np.where(states % transitions.moves.shape[0] < transitions.offsets[-1], amounts, np.abs(amounts))
+        grades = np.maximum((amounts / cost).view(np.int32) >> _GRADE_SHIFT, 0)
+        places = walks.astype(np.intp) * _GRADES + (_GRADES - 1 - grades)
+        work = np.bincount(places, cost, self._walks * _GRADES).reshape(self._walks, _GRADES)
+        total = work.cumsum(axis=1)
+        paid = ((total <= allowance[:, None]) | (total == work)) & (allowance[:, None] > 0)
+        paid[:, -1] = False  # At a node, a negative residual waits for the returns that it cancels.
+        return np.asarray(paid.take(places))
+
+    def _push(self, chosen: Mask, most: Vector) -> Vector:
+        """Returns the number of moves of each walk's chosen states, of which it follows `most` at most."""
+        moves, front = self._transitions.moves, self.residual.only(chosen)
+        walks, states = front.keys // self._cost.size, front.keys % np.uint32(moves.shape[0])
+        starts, amounts = moves.indptr.take(states), front.amounts
+        counts = (moves.indptr.take(states + 1) - starts) * (self._cost.take(front.keys % self._cost.size) > 0)
+        work = sums_by(walks, counts, self._walks)
+        if (work > most).any():
+            strides = np.ceil(work / most).clip(1).astype(np.intp)[walks]
+            before = np.cumsum(counts) - counts - (np.cumsum(work) - work).astype(np.intp)[walks]
+            entries, counts = _sampled(starts, counts, -before % strides, strides)
+            amounts = amounts * strides.astype(np.float32)
+        else:
+            entries = ranges(starts, counts)
+        origins = front.keys - states
+        if len(self._cost) > 1:  # A hop begins where a walker leaves a node, and not the middle of a path.
+            origins += (states < self._transitions.offsets[-1]) * np.uint32(moves.shape[0])
+        keys = np.repeat(origins, counts) + moves.indices.take(entries).astype(np.uint32)
+        arrived = Mass(keys, np.repeat(amounts, counts) * moves.data.take(entries))
+        ended = self._cost.take(keys % np.uint32(self._cost.size)) == 0
+        self.pushed += [front, arrived.only(ended)]
+        self.residual = added([self.residual.only(~chosen), arrived.only(~ended)])
+        return work
 
 
-def _threshold(urgency: Vector, most: np.float32, cost: Vector, allowance: int) -> np.float32:
-    """The least urgency that the allowance pays for. Equal states go together, so their numbering changes nothing."""
-    top = int(most.view(np.int32)) >> _GRADE_SHIFT
-    work = np.bincount(urgency.view(np.int32) >> _GRADE_SHIFT, cost)[::-1][:_GRADES].cumsum()
-    lowest = top + 1 - max(int(work.searchsorted(allowance, "right")), 1)
-    return np.int32(max(lowest << _GRADE_SHIFT, 1)).view(np.float32)
+def _sampled(starts: Indices, counts: Indices, skipped: Indices, strides: Indices) -> tuple[Indices, Indices]:
+    """Every so many entries of each range, after skipping some; and how many each range then has."""
+    counts = (counts - skipped + strides - 1) // strides
+    steps = ranges(np.zeros_like(counts), counts)
+    return np.repeat(starts + skipped, counts) + steps * np.repeat(strides, counts), counts

@@ -9,17 +9,20 @@ and that mass is taken off at the end: the two solutions differ only by a factor
 """
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import ConvergenceError
-from .. import corrections
 from ..arrays import Vector
-from ..model.accuracy import Goal
-from ..operators.links import Links
-from ..operators.tiles import FEW_NODES
-from ..walk import SMALLEST, Solution, Walk
+from ..operators.links import LocalLinks
+from ..walk import SMALLEST, Goal, Solution, Walk
+from .bicgstab import bicgstab
+from .gauss_seidel import gauss_seidel
+from .power import Corrector, power_iteration
+from .series import truncated_series
 
 _MOST_STEPS = 100_000
 
@@ -31,9 +34,38 @@ class _Trial(NamedTuple):
     size: float
 
 
-def iterate(links: Links, walk: Walk, goal: Goal, max_steps: int | None, steps: int) -> Solution:
-    """`steps` have been spent already, and count towards `max_steps`."""
-    state = _Refinement(links, walk, goal, steps, max_steps or steps + _enough(walk, goal))
+def solve(walk: Walk, goal: Goal, max_steps: int | None = None, steps: int = 0) -> Solution:
+    """The scores, as accurate as `goal` asks. `steps` have been spent already, and count towards `max_steps`.
+
+    It iterates only on the core, the nodes with links both in and out, which in a real network are often a small part.
+    A node with no link in has only its jumps, and a node with no link out changes no other score. One product carries
+    the former into the core, and one more carries the core to the latter.
+    """
+    if walk.hops or not (walk.alpha and walk.jump.any()):
+        return Solution(truncated_series(walk, [walk.alpha])[0], walk.hops or 0, 0.0)
+    links = walk.links
+    core = links.core if isinstance(links, LocalLinks) and (max_steps is None or steps + 2 < max_steps) else None
+    if core is None:
+        return iterate(walk, goal, max_steps, steps)
+    members, inner = core
+    jumps = (1 - walk.alpha) * walk.jump
+    scores = jumps.copy()
+    scores[members] = 0
+    entering = walk.followed(scores)[members] + jumps[members]
+    steps, residual = steps + 2, 0.0
+    if total := float(entering.sum()):
+        within = replace(walk.among(members, inner), jump=entering / total, stochastic=False)
+        solution = solve(within, goal, max_steps, steps)
+        scores[members] = solution.scores * (total / (1 - walk.alpha))
+        steps, residual = solution.steps, solution.residual
+    scores = walk.followed(scores)
+    scores += jumps
+    return Solution(scores, steps, residual)
+
+
+def iterate(walk: Walk, goal: Goal, max_steps: int | None, steps: int, methods: Sequence[Corrector] = ()) -> Solution:
+    """`methods` are tried in turn, and by default are those that suit the walk's size."""
+    state = _Refinement(walk, goal, methods, steps, max_steps or steps + _enough(walk, goal))
     while state.steps < state.limit:
         change, jumped = state.step()
         if state.converged():
@@ -52,10 +84,10 @@ def iterate(links: Links, walk: Walk, goal: Goal, max_steps: int | None, steps: 
 class _Refinement:
     """It is correcting while it has `methods`, with a `trial` after each correction, and then only stepping."""
 
-    def __init__(self, links: Links, walk: Walk, goal: Goal, steps: int, limit: int) -> None:
-        self.links, self.walk, self.goal, self.steps, self.limit = links, walk, goal, steps, limit
-        few = len(walk.jump) < FEW_NODES
-        self.methods = [*([] if few else [corrections.while_quick]), corrections.stabilised, corrections.summed]
+    def __init__(self, walk: Walk, goal: Goal, methods: Sequence[Corrector], steps: int, limit: int) -> None:
+        self.walk, self.goal, self.steps, self.limit = walk, goal, steps, limit
+        few = len(walk.jump) < walk.links.layout.few_nodes
+        self.methods = list(methods or [*([] if few else [gauss_seidel]), bicgstab, power_iteration])
         self.rough = walk if few else walk.in_single_precision()
         self.scores, self.residual, self.previous, self.excess = walk.jump, math.inf, math.inf, math.inf
         self.trial: _Trial | None = None
@@ -63,7 +95,7 @@ class _Refinement:
 
     def step(self) -> tuple[Vector, float]:
         """The change that it made, and how much jumped."""
-        stepped, jumped = self.walk.step(self.links, self.scores, 1.0)
+        stepped, jumped = self.walk.step(self.scores, 1.0)
         change, self.steps = stepped - self.scores, self.steps + 1
         self.scores, moved = np.maximum(stepped, 0, out=stepped), np.abs(change)
         self.previous, self.residual = self.residual, float(moved.sum())
@@ -102,7 +134,7 @@ class _Refinement:
         gain = max(0.5 / self.excess, 1e-13 if self.rough is self.walk else 1e-6)
         with np.errstate(all="ignore"):  # The next step judges the outcome.
             rough = change.astype(self.rough.jump.dtype, copy=False)
-            found = self.methods[0](self.links, self.rough, rough, gain, self.limit - self.steps - 1)
+            found = self.methods[0](self.rough, rough, gain, self.limit - self.steps - 1)
             self.trial, self.steps = None if found.gave_up else _Trial(self.scores, size), self.steps + found.steps
             self.scores = _corrected(self.scores, found.rest, size)
         if found.gave_up:

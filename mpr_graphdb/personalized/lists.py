@@ -1,0 +1,141 @@
+"""A job's `recommend`: the list of each node, ranked from that node as the only seed."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import machine
+from ..job.model import Job
+from ..job.recommend import Listing
+from ..kernel.arrays import Indices, Mask, Vector, unit_rows
+from ..kernel.model.chain import Model
+from ..kernel.model.seeds import require_effect
+from ..kernel.operators.blocks import entries_in
+from ..kernel.operators.links import Links
+from ..kernel.operators.neighbours import neighbours
+from .engine import ROUGHEST, PersonalizedPageRank, Push, Series, can_push, push_for
+from .top import Filter, Ranked, top_k
+
+# Seconds of one core: for a link and for a node in a step of one float32 column, and for a link of a push.
+_LINK, _NODE, _PUSHED = 0.25e-9, 2e-9, 50e-9
+# Up to so many seconds of one core, lists are exact; and up to so many, the whole graph is still walked for each.
+_EXACT_SECONDS, _ROUGH_SECONDS = 10, 60
+_ROUGH_ERROR = 1e-3
+
+
+class Cost(NamedTuple):
+    """One list takes so many `seconds` of one core by this method."""
+
+    method: Series | Push
+    seconds: float
+
+    @property
+    def approximate(self) -> bool:
+        return self.method != Series()
+
+
+def method_for(model: Model, listing: Listing, users: int, nodes: int, entries: Sequence[int]) -> Cost:
+    """Only sizes decide, so a graph gets the same lists on any machine, and the model needs no layers yet.
+
+    `users` and `nodes` count those that have a link, and `entries` has the numbers that each layer holds.
+    """
+    measure, variant = model.measure, model.measure.variants[0]
+    stages = model.effective_chain(variant)
+
+    def series(rough: float | None) -> Cost:
+        seconds = 0.0
+        for stage in stages:
+            # Most graphs mix, which shrinks the error about as much again as a damping of 0.85.
+            steps = measure.hops or math.log(rough or measure.tolerance, 0.85 * stage.alpha or ROUGHEST)
+            seconds += steps * (sum(entries[at] for at in stage.walked) * _LINK + nodes * stage.copies * _NODE)
+        return Cost(Series(rough), 1e-5 + seconds * (1 if rough else 2))
+
+    exact = series(None)
+    if listing.approximate is False or (listing.approximate is None and users * exact.seconds <= _EXACT_SECONDS):
+        return exact
+    # A new item is three links from its user, so at any α the walk goes on for five.
+    rough = series(max(min(_ROUGH_ERROR, stages[-1].alpha ** 5), ROUGHEST, measure.tolerance))
+    push = push_for(listing.k, max(stage.alpha for stage in stages))
+    if users * push.links * _PUSHED > _ROUGH_SECONDS:
+        push = Push(push.links // 3)
+    slow = users * rough.seconds > _ROUGH_SECONDS and rough.seconds > push.links * _PUSHED
+    return Cost(push, push.links * _PUSHED) if slow and can_push(model, variant) else rough
+
+
+def estimate(job: Job, users: int, nodes: int, entries: Sequence[int]) -> tuple[float, bool]:
+    """About how many seconds a job's lists take here, and whether they are approximate."""
+    assert job.listing is not None
+    model = Model((), job.measure(), None if job.selection.prior is None else np.ones(nodes))
+    cost = method_for(model, job.listing, users, nodes, entries)
+    return users * cost.seconds / min(machine.thread_count(job.threads), machine.cores()) ** 0.8, cost.approximate
+
+
+def cost_of(model: Model, listing: Listing, users: Indices) -> Cost:
+    """`method_for` a model whose layers are in this process."""
+    linked = _linked(model)
+    sizes = int(linked[users].sum()), int(linked.sum()), list(map(entries_in, model.layers))
+    return method_for(model, listing, *sizes)
+
+
+def popular_items(model: Model, wanted: Filter) -> Ranked:
+    """The most linked nodes, with the share of all walked links that each has, boosted as the model says."""
+    counting = model.with_settings(hub_discount=0)
+    variant, nodes = counting.measure.variants[0], np.flatnonzero(wanted.allowed)
+    degrees, factor = counting.chain(variant)[-1].in_degree, counting.factor(variant)
+    scores = degrees / (degrees.sum() or 1) * (1 if factor is None else factor)
+    return top_k(Ranked(np.zeros_like(nodes), nodes, scores[nodes]), wanted.k, wanted.order)
+
+
+@dataclass(frozen=True)
+class Recommender:
+    """The `users` get a list each, less themselves and their neighbours in the layers `excluded`.
+
+    It can be pickled, and prepares nothing until it is asked.
+    """
+
+    model: Model
+    users: NDArray[np.intp]
+    wanted: Filter
+    excluded: Sequence[Links]
+    cost: Cost
+    threads: int | None
+
+    def __post_init__(self) -> None:
+        require_effect(self.model, self.model.measure.variants)
+
+    @property
+    def batch(self) -> int:
+        """So many lists take about a second."""
+        return machine.thread_count(self.threads) * int(np.clip(1 / self.cost.seconds, 8, 4000))
+
+    def lists(self, users: Indices) -> tuple[Indices, Vector]:
+        """For each of these users, k rows of items, best first, and their scores in the job's scale.
+
+        A short list ends in items of -1 with scores of 0. No list depends on which others are asked for with it.
+        """
+        shape = len(users), self.wanted.k or 0
+        items, scores = np.full(shape, -1, np.intp), np.zeros(shape)
+        if len(asked := np.flatnonzero(self._has_list[users])):
+            seeds = unit_rows(np.asarray(users)[asked], self.model.nodes)
+            wanted = self.wanted.without(neighbours(self.excluded, seeds))
+            best = self._engine.top(seeds, wanted, self.cost.method, machine.thread_count(self.threads))
+            items[asked[best.rows], best.places], scores[asked[best.rows], best.places] = best.nodes, best.scores
+        return items, scores
+
+    @cached_property
+    def _has_list(self) -> Mask:
+        """A walker with no link to follow meets no other node, unless it jumps by a prior."""
+        return _linked(self.model) | (self.model.prior is not None or self.model.measure.eigenvector)
+
+    @cached_property
+    def _engine(self) -> PersonalizedPageRank:
+        return PersonalizedPageRank(self.model, self.model.measure.variants[0], self.wanted.allowed)
+
+
+def _linked(model: Model) -> Mask:
+    return np.asarray(np.logical_or.reduce([links.linked for links in model.layers]))
