@@ -48,13 +48,14 @@ def seeded(layers, beta, gamma, seeds, alpha=0.85, prior=None, scope="all"):
     return np.where(active, x, np.nan)
 
 
-def versatility(layers, alpha=0.85, coupling=1.0, pool="sum", seeds=None):
+def versatility(layers, alpha=0.85, coupling=1.0, pool="sum", seeds=None, jumps=None):
     """The stationary state of the whole walk, from its NL × NL matrix."""
     count, nodes = len(layers), len(layers[0])
     supra = linalg.block_diag(*layers) + coupling * np.kron(1 - np.eye(count), np.eye(nodes))
     out = supra.sum(1, keepdims=True)
     follow = np.repeat(np.broadcast_to(alpha, count), nodes)[:, None] * supra / np.where(out > 0, out, 1)
-    visits = np.linalg.solve(np.eye(len(supra)) - follow.T, np.tile(np.ones(nodes) if seeds is None else seeds, count))
+    jumps = np.tile(np.ones(nodes) if seeds is None else seeds, count) if jumps is None else jumps
+    visits = np.linalg.solve(np.eye(len(supra)) - follow.T, jumps)
     copies = (visits / visits.sum()).reshape(count, nodes)
     return copies.sum(0) if pool == "sum" else copies.prod(0) ** (1 / count)
 

@@ -45,7 +45,7 @@ def explain(
     is read and ranked afresh.
 
     For merged, `score` and `jumps` stand once, as layer 0, and every layer has its `links`. A hub discount divides
-    each part of the final score.
+    each part of the final score. A `boost` row gives the factor by which a layer has multiplied each of those parts.
 
     In a job with `recommend`, `to` is the node whose list is meant. The `score` is then followed by `via` rows,
     for the k links of that node along which most of it set out, and by the `neighbour` rows that brought it.
@@ -76,10 +76,14 @@ def explain(
     frame = pd.DataFrame(rows, columns=["layer", "name", "part", "neighbour", "value"], dtype=object)
     frame = frame.astype({"layer": int, "value": float})
     frame["share"] = frame["value"] / frame["value"].where(frame["part"] == "score").ffill().replace(0, 1)
+    boosts = {at: float(factors[node]) for at, factors in model.boosts().items()}
     factor = (
         scales.scale_factor(raw, job.scale, active) * ranking.raw_scores(model, measured, np.ones(graph.size))[node]
     )
-    frame.loc[(frame["layer"] == len(graph.layers)) | bool(chain[-1].stage.merges or lists), "value"] *= factor
+    final = (frame["layer"] == len(graph.layers)) | bool(chain[-1].stage.merges or lists)
+    frame.loc[final, "value"] *= factor
+    for at, boost in boosts.items():
+        frame.loc[len(frame)] = [at + 1, graph.plans[at].layer.name, "boost", None, boost, np.nan]
     return _with_names(db, job, graph, frame)
 
 

@@ -13,7 +13,7 @@ from typing import Any
 import click
 
 from ..job import ENGINES
-from ..kernel.model.measure import POOLS, SCALES, SCOPES
+from ..kernel.model.measure import JUMPS, POOLS, SCALES, SCOPES
 
 log = logging.getLogger(__name__)
 
@@ -55,7 +55,8 @@ JOB = (
     option("--where", "A Cypher predicate on the node n."),
     option("--through", "Also walk through the nodes of this label, or of all with '*'. Repeat it.", multiple=True),
     option("--param", "A value for $NAME in the job's Cypher. Repeat it.", metavar="NAME=VALUE", multiple=True),
-    option("--alpha", "Damping.  [default: 0.85]", type=float),
+    option("--alpha", "Damping, or 0 to count links.  [default: 0.85]", type=float),
+    option("--jump", "Where jumps land.  [default: uniform; with a half-life, links]", type=click.Choice(JUMPS)),
     option("--tolerance", "Stop at this L1 change.  [default: 1e-11]", type=float),
     option("--scale", "[default: raw]", type=click.Choice(SCALES)),
     option("--scope", "active: only nodes with a link in the last layer.  [default: all]", type=click.Choice(SCOPES)),

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..job import times
 from ..kernel.arrays import Matrix
 from ..kernel.operators import products
-from ..kernel.operators.links import Links, LocalLinks, InLinks
+from ..kernel.operators.links import InLinks, Links, LocalLinks
 from ..kernel.operators.paths import PathLinks, listed_rows
 from ..kernel.operators.products import Factors
 from ..tallies import Tally

@@ -5,7 +5,7 @@ from typing import Generic, Protocol, TypeVar
 
 from .. import machine
 from ..db.database import Database
-from ..kernel.operators.links import Links, LocalLinks, InLinks, digest
+from ..kernel.operators.links import InLinks, Links, LocalLinks, digest
 from ..kernel.operators.paths import PathLinks
 from ..tallies import Tally
 from .batches import read_batches

@@ -56,6 +56,7 @@ class Layer:
     beta: float | None = None
     gamma: float | None = None
     strength: float = 1.0
+    boost: float = 0.0
 
     def __post_init__(self) -> None:
         if sum(kind is not None for kind in (self.type, self.path, self.query)) != 1:
@@ -215,4 +216,5 @@ class Layer:
         return Hop(Element(), link, far, (inward, not inward) if self.direction == "undirected" else (inward,))
 
     def measure_values(self, alpha: float) -> LayerValues:
-        return layer_values(alpha if self.alpha is None else self.alpha, self.beta, self.gamma, self.strength)
+        alpha = alpha if self.alpha is None else self.alpha
+        return layer_values(alpha, self.beta, self.gamma, self.strength, self.boost)

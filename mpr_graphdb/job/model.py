@@ -6,8 +6,12 @@ from dataclasses import asdict, dataclass, replace
 from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
+import numpy as np
+
 from ..errors import InputError, suggest
 from ..kernel.model.measure import ALPHA, COUPLING, MERGED, STANDARD, TOLERANCE, Measure
+from ..kernel.model.chain import Model
+from ..kernel.model.seeds import require_walk
 from . import ENGINES, checks, parameters, times
 from .identity import Identity, identity_of
 from .layer import DefaultName, Layer
@@ -19,6 +23,7 @@ from .variants import (
     ORDERLESS,
     DefaultVariants,
     VariantSpec,
+    checked_alpha,
     checked_measure,
     order_dependent,
     shown_variant,
@@ -26,7 +31,7 @@ from .variants import (
 )
 
 # Values that a record leaves out, besides None.
-_UNSET = {"strength": 1, "hub_discount": 0, "negative": "error"}
+_UNSET = {"strength": 1, "boost": 0, "hub_discount": 0, "negative": "error"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +48,7 @@ class Job:
     parameters: Mapping[str, Any] | None = None
     variants: Sequence[VariantSpec] = DefaultVariants(STANDARD)
     alpha: float = ALPHA
+    jump: str | None = None
     tolerance: float = TOLERANCE
     scale: str = "raw"
     scope: str = "all"
@@ -84,7 +90,7 @@ class Job:
             object.__setattr__(self, "seeds", checks.Table(seed_weights(self.seeds, self.identity)))
         checks.where_set(self, checks.whole, "threads", "workers")
         checks.where_set(self, times.duration, "window")
-        checks.fraction("alpha", self.alpha, "0.85")
+        checked_alpha(self.alpha)
         checks.choice("engine", self.engine, ENGINES)
         if checks.number("threshold", self.threshold) >= 1:
             raise InputError("threshold is a share of the stored score. Use a value below 1, such as 0.001.")
@@ -100,6 +106,7 @@ class Job:
         self._check_combination()
         self._check_half_life()
         self._check_recommend()
+        self._check_counting()
 
     def _check_variants(self) -> None:
         unordered = [layer for layer in self.layers if layer.unordered]
@@ -148,6 +155,17 @@ class Job:
             raise InputError("half_life needs a layer with a time property. Add time to a layer.")
         if self.resolved_layers == self.layers:
             raise InputError("The job's half_life has no effect, since each layer with a time has its own. Remove it.")
+
+    def _check_counting(self) -> None:
+        """At alpha = 0 no link is followed, so there is nothing to see from a seed."""
+        model = Model((), self.measure(), np.ones(1) if self.selection.prior else None)
+        if self.seeds is not None:
+            require_walk(model, model.measure.variants)
+        if self.listing and not (self.listing.fill or model.walks(model.measure.variants[0])):
+            raise InputError(
+                "At alpha = 0 no node has a list of its own. Set recommend.fill = true to offer the most linked items "
+                "to all, or raise alpha and set recommend.hops = 1 for a node's own links."
+            )
 
     def _check_recommend(self) -> None:
         if not self.listing:
@@ -212,7 +230,8 @@ class Job:
         eigenvector = self.prior == "eigenvector"
         settings = self.tolerance, self.scale, self.scope, eigenvector, self.coupling, self.pool
         measure = Measure(values, variants_of(self.variants), *settings, self.hub_discount, self.alpha)
-        return checked_measure(replace(measure, hops=self.listing.hops if self.listing else None))
+        jump = ("links" if self.fades else "uniform") if self.jump is None else self.jump
+        return checked_measure(replace(measure, hops=self.listing.hops if self.listing else None, jump=jump))
 
     def with_parameters(self, given: Mapping[str, Any] | None) -> "Job":
         """These replace the job's own. One that it does not use is refused: misspelt, it would leave the old value."""

@@ -5,7 +5,7 @@ from numbers import Real
 from typing import Any
 
 from ..errors import InputError
-from ..kernel.model.measure import MERGED, NAMED, POOLS, SCALES, SCOPES, STANDARD, LayerValues, Measure, Variant
+from ..kernel.model.measure import JUMPS, MERGED, NAMED, POOLS, SCALES, SCOPES, STANDARD, LayerValues, Measure, Variant
 from . import checks
 
 VariantSpec = str | Variant | Mapping[str, Any]
@@ -17,11 +17,23 @@ class DefaultVariants(tuple[VariantSpec, ...]):
     """Variants that a job chose for itself. A copy with other layers chooses again."""
 
 
-def layer_values(alpha: Any, beta: Any = None, gamma: Any = None, strength: Any = 1.0) -> LayerValues:
-    checks.fraction("alpha", alpha, "0.85")
-    values = LayerValues(alpha, beta, gamma, checks.number("strength", strength))
+def layer_values(alpha: Any, beta: Any = None, gamma: Any = None, strength: Any = 1.0, boost: Any = 0.0) -> LayerValues:
+    strength, boost = checks.number("strength", strength), _power("boost", boost, 2)
+    values = LayerValues(checked_alpha(alpha), beta, gamma, strength, boost)
     checks.where_set(values, checks.number, "beta", "gamma")
     return values
+
+
+def checked_alpha(alpha: Any) -> float:
+    if isinstance(alpha, bool) or not isinstance(alpha, Real) or not 0 <= float(alpha) < 1:
+        raise InputError(f"alpha must be a number between 0 and 1, such as 0.85, or 0 to count links; got {alpha!r}.")
+    return float(alpha)
+
+
+def _power(option: str, value: Any, most: int) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not -most <= float(value) <= most:
+        raise InputError(f"{option} must be a number from -{most} to {most}, such as 0.25; got {value!r}.")
+    return float(value)
 
 
 def checked_tolerance(tolerance: object) -> float:
@@ -39,9 +51,8 @@ def checked_measure(measure: Measure) -> Measure:
         raise InputError("coupling is too large for a float to tell the layers apart. Use 1e100 or less.")
     if not measure.layers:
         raise InputError("layers is empty. Give at least one layer.")
-    discount = measure.hub_discount
-    if isinstance(discount, bool) or not isinstance(discount, Real) or not -1 <= discount <= 1:
-        raise InputError(f"hub_discount must be a number from -1 to 1, such as 0.25; got {discount!r}.")
+    checks.choice("jump", measure.jump, JUMPS)
+    _power("hub_discount", measure.hub_discount, 1)
     if MERGED in measure.variants and not any(values.strength for values in measure.layers):
         raise InputError("every layer has strength 0, so merged has no link to walk. Give one a strength above 0.")
     if measure.hops and not all(map(measure.is_one_walk, measure.variants)):

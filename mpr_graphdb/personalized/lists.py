@@ -56,7 +56,11 @@ def method_for(model: Model, listing: Listing, users: int, nodes: int, entries: 
         return Cost(Series(rough), 1e-5 + seconds * (1 if rough else 2))
 
     exact = series(None)
-    if listing.approximate is False or (listing.approximate is None and users * exact.seconds <= _EXACT_SECONDS):
+    if (
+        not model.walks(variant)
+        or listing.approximate is False
+        or (listing.approximate is None and users * exact.seconds <= _EXACT_SECONDS)
+    ):
         return exact
     # A new item is three links from its user, so at any α the walk goes on for five.
     rough = series(max(min(_ROUGH_ERROR, stages[-1].alpha ** 5), ROUGHEST, measure.tolerance))
@@ -106,7 +110,12 @@ class Recommender:
     threads: int | None
 
     def __post_init__(self) -> None:
-        require_effect(self.model, self.model.measure.variants)
+        if self._walks:
+            require_effect(self.model, self.model.measure.variants)
+
+    @property
+    def _walks(self) -> bool:
+        return self.model.walks(self.model.measure.variants[0])
 
     @property
     def batch(self) -> int:
@@ -130,7 +139,7 @@ class Recommender:
     @cached_property
     def _has_list(self) -> Mask:
         """A walker with no link to follow meets no other node, unless it jumps by a prior."""
-        return _linked(self.model) | (self.model.prior is not None or self.model.measure.eigenvector)
+        return (_linked(self.model) | (self.model.prior is not None or self.model.measure.eigenvector)) & self._walks
 
     @cached_property
     def _engine(self) -> PersonalizedPageRank:

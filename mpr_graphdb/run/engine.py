@@ -9,8 +9,8 @@ from ..db.database import Database
 from ..extract.pending import Pending, read_layer
 from ..extract.plan import Plan
 from ..extract.positions import Positions
-from ..kernel.operators.links import Links
 from ..kernel.arrays import Indices, Vector
+from ..kernel.operators.links import Links
 from ..nodes import Ids
 from ..personalized.lists import Recommender
 from ..store.changes import Changes

@@ -49,6 +49,8 @@ def multiplex_pagerank(
     pool: str = "sum",
     strength: Sequence[float] | None = None,
     hub_discount: float = 0.0,
+    jump: str = "uniform",
+    boost: Sequence[float] | None = None,
     scope: str = "all",
     scale: str = "raw",
     tolerance: float = TOLERANCE,
@@ -61,7 +63,8 @@ def multiplex_pagerank(
     variant's own there (None keeps it). `prior` is "eigenvector", or a number a node that biases the
     first layer. `seeds` is a weight a node, by which the walker jumps wherever it would jump uniformly.
     `coupling` and `pool` belong to the variant "versatility". `strength` has a multiplier a layer for the
-    variant "merged", which takes the last `alpha`. Each raw score is divided by in-degree^`hub_discount`.
+    variant "merged", which takes the last `alpha`. Each raw score is divided by in-degree^`hub_discount`,
+    and multiplied by (1 + in-degree)^`boost` for each layer. With `jump="links"` the walker jumps by in-degree.
 
     Raises `ConvergenceError` rather than return scores that missed `tolerance` (L1).
 
@@ -71,13 +74,13 @@ def multiplex_pagerank(
     """
     if not isinstance(layers, Sequence) or not layers:
         raise InputError("layers must be a list of one or more matrices, such as [a, b].")
-    options = {"alpha": alpha, "beta": beta, "gamma": gamma, "strength": 1 if strength is None else strength}
+    options = {"alpha": alpha, "beta": beta, "gamma": gamma}
+    options |= {"strength": 1 if strength is None else strength, "boost": 0 if boost is None else boost}
     per_layer = [_per_layer(option, value, len(layers)) for option, value in options.items()]
     eigenvector = isinstance(prior, str) and bool(checks.choice("prior", prior, ["eigenvector"]))
     values = tuple(layer_values(*each) for each in zip(*per_layer, strict=True))
-    measure = checked_measure(
-        Measure(values, variants_of(variants), tolerance, scale, scope, eigenvector, coupling, pool, hub_discount)
-    )
+    settings = tolerance, scale, scope, eigenvector, coupling, pool, hub_discount
+    measure = checked_measure(Measure(values, variants_of(variants), *settings, jump=jump))
     for option, limit in (("max_steps", max_steps), ("threads", threads)):
         if limit is not None:
             checks.whole(option, limit)
@@ -106,7 +109,8 @@ class TiledLayers(Sequence[Links]):
     def __getitem__(self, position: Any) -> Any:
         if (position := range(len(self))[position]) not in self._last:
             self._last.clear()
-            tiled = tiles.from_sources(*self._rows[position], self._layout)
+            starts, targets, weights = self._rows[int(position)]
+            tiled = tiles.from_sources(starts, targets, weights, self._layout)
             self._last[position] = LocalLinks.of_tiles(tiled, self.nodes, self._threads, self._layout)
         return self._last[position]
 

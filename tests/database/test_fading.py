@@ -64,10 +64,9 @@ def assert_solves(graph, scores, *layers):
 
 
 def fading(*layers, half_life="2d"):
-    return replace(JOB, layers=[*layers, Layer("B")], half_life=half_life, **UNIFORM)
+    return replace(JOB, layers=[*layers, Layer("B")], half_life=half_life, jump="uniform")
 
 
-UNIFORM = {"jump": "uniform"} if hasattr(JOB, "jump") else {}
 DIRECT = "MATCH (a)-[r:A]->(b)"
 VIA = "MATCH (a)-[r:IN]->(m) MATCH (m)<-[s:IN]-(b) WHERE a <> b"
 TWO_HOPS = "MATCH (a)-[r:A]->(m) MATCH (m)-[s:A]->(b) WHERE a <> b"

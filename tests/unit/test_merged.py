@@ -4,16 +4,16 @@ import json
 
 import numpy as np
 import pytest
-from mpr_graphdb.kernel.operators.blocks import block_links
 from scipy import sparse
 
 from mpr_graphdb import InputError, Job, Layer, Variant, multiplex_pagerank
 from mpr_graphdb.job.config import job_from
+from mpr_graphdb.kernel.operators.blocks import block_links
 from mpr_graphdb.kernel.operators.paths import PathLinks
 from mpr_graphdb.kernel.operators.sums import summed
 
 from .. import oracle
-from ..layers import tiled, awkward, error
+from ..layers import awkward, error, tiled
 
 A, B = np.array([[0, 1, 1], [0, 0, 1], [0, 0, 0]]), np.array([[0, 1, 0], [0, 0, 0], [1, 0, 0]])
 

@@ -8,7 +8,8 @@ from .scales import CENTRED
 
 def final_goal(measure: Measure, alpha: float, *, relative: bool = False) -> Goal:
     """The goal of the scores that are then scaled."""
-    error = measure.tolerance * min(alpha / (1 - alpha), 10)
+    # At an α of 0 the scores are counts, which differ from the truth only by rounding.
+    error = measure.tolerance * min(alpha / (1 - alpha) or 1e-3, 10)
     if measure.scale in (*CENTRED, "log"):
         error /= 1000  # These scales cancel the leading digits of scores that lie close.
     return Goal(measure.tolerance, error, relative or measure.scale == "log")

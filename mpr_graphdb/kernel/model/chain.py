@@ -6,7 +6,7 @@ Domenico et al., 2015) one on their coupled copies. Every setting that decides a
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, ClassVar
 
 import numpy as np
@@ -67,12 +67,27 @@ class Model:
         stages = self.chain(variant)
         return stages[max(at for at, stage in enumerate(stages) if at == 0 or not stage.biased) :]
 
+    def walks(self, variant: Variant) -> bool:
+        """Whether the walker ever follows a link."""
+        return any(stage.alpha for stage in self.effective_chain(variant))
+
     def factor(self, variant: Variant) -> Vector | None:
-        """What each score of the last walk is multiplied by, if by anything."""
-        if not self.measure.hub_discount:
-            return None
-        degree = self.chain(variant)[-1].in_degree
-        return np.where(degree > 0, degree, 1) ** -self.measure.hub_discount
+        """What each score of the last walk is multiplied by, if by anything: the hub discount, and the boosts."""
+        factors = list(self.boosts().values())
+        if self.measure.hub_discount:
+            degree = self.chain(variant)[-1].in_degree
+            factors.append(np.where(degree > 0, degree, 1) ** -self.measure.hub_discount)
+        with np.errstate(over="ignore"):
+            factor = reduce(np.multiply, factors) if factors else None
+        if factor is not None and not 0 < factor.min() <= factor.max() < np.inf:
+            raise InputError("The weights are too large for a float once they are boosted. Rescale them.")
+        return factor
+
+    def boosts(self) -> dict[int, Vector]:
+        """The factor of each layer that has a boost, by its position."""
+        boosted = {at: values.boost for at, values in enumerate(self.measure.layers) if values.boost}
+        with np.errstate(over="ignore"):
+            return {at: (1 + self.layers[at].in_degree) ** boost for at, boost in boosted.items()}
 
 
 @dataclass(frozen=True)
@@ -110,6 +125,10 @@ class Stage:
         return self.links.in_degree
 
     @property
+    def _in_degree_of_states(self) -> Vector:
+        return self.in_degree
+
+    @property
     def biased(self) -> bool:
         return bool(self.beta or self.gamma)
 
@@ -132,14 +151,19 @@ class Stage:
         return scores
 
     def _jump(self, x: Vector, seeds: Vector | None) -> Vector:
-        """By x^γ. Where γ is 0, to the seeds or else to any node."""
+        """By x^γ. Where γ is 0, to the seeds, or else as the measure's `jump` says."""
         active = self.model.active if self.last else None
         if self.gamma:
             exact = self.goal.relative and not self.last  # A later layer divides by these scores.
             weights = power(x if active is None else x * like(x, active), self.gamma, "gamma", exact=exact)
         else:
             weights = np.ones_like(x) if seeds is None else seeds
-        jump = normalised(weights if active is None else weights * like(x, active))
+        weights = weights if active is None else weights * like(x, active)
+        weights = np.concatenate([weights] * self.copies) if self.copies > 1 else weights
+        if not self.gamma and seeds is None and self.model.measure.jump == "links":
+            by_links = weights * like(x, self._in_degree_of_states)
+            weights = by_links / by_links.max() if by_links.any() else weights
+        jump = normalised(weights)
         if x.ndim == 1 and not jump.any() and (active is None or active.any()):
             raise self._nowhere_to_land(by_seeds=seeds is not None and active is not None)
         return jump
@@ -187,6 +211,10 @@ class _CoupledStage(Stage):
         return weighted_sum([links.in_degree for links in self.links.layers], [1] * self.copies)
 
     @property
+    def _in_degree_of_states(self) -> Vector:
+        return np.concatenate([links.in_degree for links in self.links.layers])
+
+    @property
     def linear(self) -> bool:
         return self.model.measure.pool == "sum"
 
@@ -201,6 +229,3 @@ class _CoupledStage(Stage):
         copies = normalised(scores).reshape(self.copies, -1, *scores.shape[1:])
         # Roots come first, since the product itself could underflow.
         return np.asarray(copies.sum(axis=0) if self.linear else (copies ** (1 / self.copies)).prod(axis=0))
-
-    def _jump(self, x: Vector, seeds: Vector | None) -> Vector:
-        return np.concatenate([super()._jump(x, seeds) / self.copies] * self.copies)

@@ -12,6 +12,7 @@ SCALES = ("raw", "sum", "max", "count", "minmax", "mean", "log", "stdscore", "ce
 # These scales move the zero, so a score in them is no share of a total, and may be negative.
 SHIFTED = ("minmax", "mean", "log", "stdscore", "center")
 SCOPES = ("all", "active")
+JUMPS = ("uniform", "links")
 COUPLING = 1.0
 POOLS = ("sum", "geometric")
 
@@ -59,12 +60,13 @@ NAMED = STANDARD | {variant.name: variant for variant in UNORDERED}
 
 @dataclass(frozen=True)
 class LayerValues:
-    """One layer's damping, the exponents that replace every variant's own on it, and its multiplier in `merged`."""
+    """One layer's settings. `beta` and `gamma` replace every variant's own, and `strength` is only for `merged`."""
 
     alpha: float
     beta: float | None = None
     gamma: float | None = None
     strength: float = 1.0
+    boost: float = 0.0
 
     def exponents(self, variant: Variant) -> tuple[float, float]:
         return (variant.beta if self.beta is None else self.beta, variant.gamma if self.gamma is None else self.gamma)
@@ -90,6 +92,7 @@ class Measure:
     alpha: float | None = None
     scored: int | None = None
     hops: int | None = None
+    jump: str = "uniform"
 
     def variant(self, name: str) -> Variant:
         return next(one for one in self.variants if one.name == name)
@@ -101,8 +104,8 @@ class Measure:
     @property
     def layer_by_layer(self) -> bool:
         """Whether no layer is needed again once the next has its turn."""
-        return set(UNORDERED).isdisjoint(self.variants)
+        return set(UNORDERED).isdisjoint(self.variants) and not any(values.boost for values in self.layers[:-1])
 
     @property
     def merged_alpha(self) -> float:
-        return self.alpha or self.layers[-1].alpha
+        return self.layers[-1].alpha if self.alpha is None else self.alpha

@@ -29,8 +29,17 @@ def checked(seeds: ArrayLike, nodes: int) -> Vector:
     return weights
 
 
+def require_walk(model: Model, variants: Sequence[Variant]) -> None:
+    if not any(model.walks(variant) for variant in variants):
+        raise InputError(
+            "At alpha = 0 the walker never leaves the seeds. To count the seeds' own links, use a very small alpha, "
+            "such as 0.001."
+        )
+
+
 def require_effect(model: Model, variants: Sequence[Variant]) -> None:
-    """Refuse seeds that every variant would ignore."""
+    """Refuse seeds that every variant would ignore, or that the walker would never leave."""
+    require_walk(model, variants)
     if all(stage.gamma or stage.eigenvector for variant in variants for stage in model.chain(variant)):
         raise InputError(
             f"The seeds would change nothing: with a prior, every jump of {variants[0].name!r} follows the "
