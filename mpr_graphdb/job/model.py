@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, suggest
-from ..kernel.model.measure import ALPHA, COUPLING, MERGED, STANDARD, TOLERANCE, Measure
 from ..kernel.model.chain import Model
+from ..kernel.model.measure import ALPHA, COUPLING, MERGED, STANDARD, TOLERANCE, Measure
 from ..kernel.model.seeds import require_walk
 from . import ENGINES, checks, parameters, times
 from .identity import Identity, identity_of

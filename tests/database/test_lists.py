@@ -80,7 +80,7 @@ def test_lists_are_stored_and_cleared_and_nothing_else_changes(shop):
 def test_only_lists_that_changed_are_written(shop, monkeypatch):
     refresh(shop.driver, NEXT)
     with monkeypatch.context() as patch:
-        patch.setattr("mpr_graphdb.run.lists.Recommender.lists", None)
+        patch.setattr("mpr_graphdb.personalized.lists.Recommender.lists", None)
         assert refresh(shop.driver, NEXT).nodes_written == 0
     shop.run("MATCH (c:C {id: 1}), (i:I {id: 1}) CREATE (c)-[:BOUGHT]->(i)")
     assert refresh(shop.driver, NEXT).nodes_written == 1 and 1 not in stored(shop)

@@ -8,13 +8,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 import tomlkit
-from mpr_graphdb.run.lists import Recommender
 
 from mpr_graphdb import InputError, Job, Layer, analysis, multiplex_pagerank, queries, rank, read, refresh
 from mpr_graphdb.kernel.model.measure import SHIFTED
-from mpr_graphdb.run.engine import LocalEngine
-from mpr_graphdb.run.exclusions import read_filters
-from mpr_graphdb.run.reading import checked_database, read_graph
 
 from .. import oracle
 from ..graphs import FLAGS, JOB
@@ -160,10 +156,8 @@ def test_queries_lists_and_explain_walk_through_nodes_with_no_key(shop):
         found = network.rank([ann], 9, exclude_linked=job.layers[0].name, approximate=approximate)
         assert found.index.tolist() == ["pot", "pad", "pen"]
     job = replace(job, recommend={"k": 2})
-    db = checked_database(shop.driver, job, None)
-    graph = read_graph(db, job, LocalEngine(db, 1))
-    items, _ = Recommender(graph, job.listing, 1, read_filters(db, job, graph)).lists([graph.nodes.keys.get_loc("pot")])
-    assert graph.nodes.keys[items[0]].tolist() == ["tea", "ink"]
+    refresh(shop.driver, job)
+    assert shop.one("MATCH (n:P {id: 'pot'}) RETURN n.mpr_keys") == ["tea", "ink"]
     givers = analysis.explain(shop.driver, job, "tea", to="pot")["neighbour"]
     assert givers[1].startswith("C (") and "bob" in givers[1]
 

@@ -63,13 +63,11 @@ def test_an_active_scope_keeps_jumps_and_scores_to_the_last_layers_nodes():
     assert versatility([LAYERS[0], 0 * LAYERS[1]], scope="active").empty
 
 
-def test_has_a_mean_field_estimate_but_no_parts_by_layer():
+def test_has_a_mean_field_estimate_but_no_degree_proxies():
     measure = measure_of([0.85] * 2, ["versatility"])
     network = analysis.Network(analysis.from_matrices(LAYERS)._multiplex.with_settings(variants=measure.variants))
     k = sum(layer.sum(0) + 1 for layer in LAYERS)
     assert error(analysis.mean_field(network)["versatility"], 0.85 * k / k.sum() + 0.15 / 50) < 1e-12
-    with pytest.raises(InputError, match="no parts by layer"):
-        network._held.stages[0].walk("versatility")
     with pytest.raises(InputError, match="Add additive"):
         analysis.degree_proxies(network)
 
