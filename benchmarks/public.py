@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from mpr_graphdb import Job, Layer, load, rank, read
+from mpr_graphdb import Job, Layer, load, queries, rank, refresh
 from mpr_graphdb.db.connection import Connection
 from mpr_graphdb.evaluation.metrics import beaten
 from mpr_graphdb.evaluation.result import Fit, fit
@@ -58,7 +58,7 @@ def _fitted(connection: Connection, job: Job, truth: dict[str, Any]) -> tuple[fl
 def measured_fit(name: str, connection: Connection, job: Job, **truth: Any) -> Fit:
     (seconds, found), peak = alone(_fitted, connection, job, truth)
     (row,) = found.table[found.table["job"]].itertuples()
-    settings = {"alpha": row.alpha, "hub_discount": row.hub_discount, "counting_wins": found.cypher is not None}
+    settings = {"alpha": row.alpha, "hub_discount": row.hub_discount}
     report(f"{name} fit", seconds=seconds, peak_gb=peak / 1e9, choice=row.ranking, **settings)
     result: Fit = found
     return result
@@ -101,7 +101,7 @@ def links_task(connection: Connection, task: Task, seed: int) -> None:
     rng, (*_, target), sided = np.random.default_rng(seed), task.layers, len(task.labels) > 1
     split, labels = Split(task, task.layers[target], rng), [f"{label}{seed}" for label in task.labels]
     layers = [Layer(f"{name}{seed}", name=name, direction="natural" if sided else "undirected") for name in task.layers]
-    job = Job(label=labels, key="id", layers=layers)
+    job = Job(name=f"{task.name}{seed}", label=labels, key="id", layers=layers)
     with connection.driver() as driver:
         for layer, links in zip(layers, (task.layers | {target: split.kept}).values(), strict=True):
             load(
@@ -113,20 +113,16 @@ def links_task(connection: Connection, task: Task, seed: int) -> None:
             )
         found = measured_fit(f"{task.name} {seed}", connection, job, predict=target)
 
-        def lists(one: Job, variant: str) -> Scorer:
-            network = read(driver, one)
+        def lists(one: Job) -> Scorer:
+            refresh(driver, one)
+            tops = (queries.recommended(driver, one.name, key)["id"] for key in split.askers[split.rows].tolist())
+            scores = [pd.Series(range(len(top), 0, -1), top).reindex(split.items, fill_value=0) for top in tops]
+            return lambda _: np.array(scores)
 
-            def scorer(rows: np.ndarray) -> np.ndarray:
-                seeds = [[key] for key in split.askers[rows].tolist()]
-                options = {"variant": variant, "label": labels[-1], "exclude_linked": target, "tolerance": 1e-6}
-                tops = network.rank_many(seeds, K, **options)
-                return np.array([top.reindex(split.items, fill_value=0) for top in tops])
-
-            return scorer
-
-        undirected = replace(job, layers=[replace(layer, direction="undirected") for layer in layers])
-        jobs = {"fit": (found.job, found.job.shown_variant()), "additive": (undirected, "additive")}
-        scores = {name: split.ndcgs(lists(*one)) for name, one in jobs.items()}
+        undirected = [replace(layer, direction="undirected") for layer in layers]
+        recommend = {"label": labels[-1], "to": labels[0], "k": K, "exclude": target}
+        additive = replace(job, layers=undirected, variants=["additive"], recommend=recommend)
+        scores = {name: split.ndcgs(lists(one)) for name, one in (("fit", found.job), ("additive", additive))}
     scores["popularity"] = split.ndcgs(lambda rows: np.tile(split.known.sum(axis=0), (len(rows), 1)))
     report(f"{task.name} {seed} NDCG@{K}", **{name: float(each.mean()) for name, each in scores.items()})
 
@@ -141,7 +137,7 @@ def rivals(task: Task, seed: int) -> None:
         report(f"{task.name} {seed} {name}", settings=settings, ndcg=split.ndcgs(model(split.known, *settings)).mean())
 
 
-def _als(known: Any, factors: int, regularization: float, confidence: float) -> Scorer:
+def als(known: Any, factors: int, regularization: float, confidence: float) -> Scorer:
     from implicit.als import AlternatingLeastSquares
 
     model = AlternatingLeastSquares(factors, regularization, confidence, iterations=12, random_state=0, use_gpu=False)
@@ -160,7 +156,7 @@ def _rp3(known: Any, power: float, beta: float) -> Scorer:
 
 
 _RIVALS: dict[str, tuple[Callable[..., Scorer], list[Any]]] = {
-    "als": (_als, list(product((32, 64, 128), (10.0, 30.0, 100.0), (3.0, 10.0)))),
+    "als": (als, list(product((32, 64, 128), (10.0, 30.0, 100.0), (3.0, 10.0)))),
     "rp3beta": (_rp3, list(product((0.4, 0.6, 0.8, 1.0, 1.2), (0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6)))),
 }
 

@@ -1,8 +1,11 @@
 """`mpr fit` and `mpr evaluate`."""
 
 import logging
+import shlex
 import textwrap
+from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import click
@@ -10,6 +13,9 @@ import pandas as pd
 
 from ..errors import InputError
 from ..evaluation import evaluation, result, writing
+from ..job.config import read_jobs
+from ..job.model import Job
+from ..job.writing import job_text
 from .choices import DEFAULT_CONFIG, JobChoice, Target
 from .logs import printable
 from .output import records, show, show_json
@@ -19,13 +25,24 @@ log = logging.getLogger(__name__)
 _FIGURES = ("ndcg", "auc", "spearman", "difference", "low", "high")
 
 
-def fit(choice: JobChoice, write: str | None, form: str, target: Target, **options: Any) -> None:
+def fit(choice: JobChoice, write: str | None, in_place: bool, form: str, target: Target, **options: Any) -> None:
     path = choice.config or DEFAULT_CONFIG
+    if write is not None and in_place:
+        raise InputError(
+            "--write adds a job to the file, and --replace changes the one that is there. Give one of them."
+        )
     if write is not None:
         writing.check_room(path, write)
-    found = result.fit(target.driver, choice.job(stored_in=target), database=target.name, **options)
-    job = replace(found.job, name=write or found.job.name)
-    text = writing.job_text(job)
+    given = choice.job(stored_in=target)
+    if in_place and "layers" in choice.flags:
+        raise InputError("--replace changes a job in the job file, and this one is given by flags. Use --write NAME.")
+    if in_place:
+        writing.check_replaceable(path, given.name)
+    found = result.fit(target.driver, given, database=target.name, **options)
+    job, lines = replace(found.job, name=write or given.name), found.verdict.split("\n")
+    if found.table["chosen"].any():
+        lines[2] = _next_step(choice, job, saved=write is not None or in_place or (job == given and not choice.flags))
+    found, text = replace(found, verdict="\n".join(lines)), job_text(job)
     log.info("%s", found.truth)
     if form == "table":
         show_fit(found)
@@ -38,18 +55,48 @@ def fit(choice: JobChoice, write: str | None, form: str, target: Target, **optio
     if write is not None:
         writing.add_job(path, job, f"Found by `mpr fit`. {found.truth}")
         log.info("Added the job %r to %s.", write, path)
-    elif form == "table":
-        log.info("Nothing was changed. To add this job to %s, run the command again with --write NAME.", path)
+    elif in_place and found.table["chosen"].any():
+        for sentence in _replaced(path, job):
+            log.info("%s", sentence)
+    else:
+        log.info("Nothing was changed.")
+    log.info("%s", lines[2])
+
+
+def _next_step(choice: JobChoice, job: Job, saved: bool) -> str:
+    config = ["--config", str(choice.config)] * bool(choice.config)
+    refresh = f"`{shlex.join(['mpr', 'refresh', job.name, *config])}`"
+    if saved:
+        return f"Next, store it with {refresh}."
+    if "layers" in choice.flags or not writing.has_table(choice.config or DEFAULT_CONFIG, job.name):
+        return "Next, run this command again with --write NAME to save the job, and then `mpr refresh NAME`."
+    return f"Next, run this command again with --replace to save the job, and then {refresh}."
+
+
+def _replaced(path: Path, job: Job) -> Iterator[str]:
+    old = read_jobs(path)[job.name]
+    if old == job:
+        yield "Nothing was changed."
+        return
+    writing.replace_job(path, job)
+    yield f"Replaced the job {job.name!r} in {path}."
+    before, after = (list(one.storage.properties.values()) for one in (old, job))
+    if gone := [name for name in before if name not in after]:
+        yield f"After the next refresh, applications must read {' and '.join(after)} in place of {' or '.join(gone)}."
 
 
 def show_fit(found: result.Fit) -> None:
-    """Only the columns that decide, so that the table fits a terminal."""
-    table, merit = _rounded(found.table), "auc" if "auc" in found.table else "ndcg"
-    marks = table["job"].map({True: "job", False: ""}).mask(table["chosen"], "yes")
-    columns = ["rung", "ranking", "alpha", "hub_discount", merit, "difference", "low", "high"]
-    show(table[columns].assign(chosen=marks), "table")
-    sentences, *cypher = found.verdict.splitlines()
-    click.echo("\n".join(["", *textwrap.wrap(printable(sentences), 110), *map(printable, cypher)]))
+    """The verdict, and of the table only the columns that decide, so that it fits a terminal."""
+    lead, _, details = found.verdict.removesuffix(found.cypher or "").partition("\n\n")
+    click.echo("\n".join(map(printable, lead.split("\n"))) + "\n")
+    if details:
+        click.echo(textwrap.fill(printable(details.strip()), 110, break_on_hyphens=False) + "\n")
+    table, metric = _rounded(found.table), "auc" if "auc" in found.table else "ndcg"
+    headings = {"rung": "kind", metric: found.metric, "difference": "over counting"}
+    table = table[["rung", "ranking", "alpha", "hub_discount", metric, "difference", "low", "high", "chosen"]]
+    show(table.assign(chosen=table["chosen"].map({True: "<-", False: ""})).rename(columns=headings), "table")
+    if found.cypher:
+        click.echo(f"\nThe same count in Cypher:\n{found.cypher}")
 
 
 def evaluate(choice: JobChoice, alphas: str | None, form: str, target: Target, **options: Any) -> None:

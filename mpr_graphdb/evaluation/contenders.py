@@ -6,12 +6,11 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from ..job.model import Job
 from ..job.variants import variants_of
-from ..kernel.model.measure import MERGED, NAMED, STANDARD, VERSATILITY, Variant
+from ..kernel.model.measure import ALPHA, MERGED, NAMED, STANDARD, VERSATILITY, Variant
 from ..personalized.layers import orders_of
-from .rankings import JobRanking, Ranking
-from .reading import LayerSpec, specs_of
+from .candidates import ways_to_count
+from .ranking import Ranking
 from .tasks.task import Task
 
 log = logging.getLogger(__name__)
@@ -29,48 +28,53 @@ class Contender:
 
 def contenders(task: Task, alphas: Sequence[float]) -> Iterator[Contender]:
     """Each of `alphas` is open to baselines and candidates alike, or a better damping would pass for a better walk."""
-    job, specs = task.job, specs_of(task.job)
-    yield from (Contender(name, "baseline", count) for name, count in task.counts.items())
-    if len(orders := orders_of(len(specs))) < math.factorial(len(specs)):
+    yield from _counts(task)
+    if len(orders := orders_of(len(task.specs))) < math.factorial(len(task.specs)):
         log.info("Only %d orders are tried: the job's, its reverse, and each swap of neighbours.", len(orders))
-    for alpha in dict.fromkeys([job.alpha, *alphas]):
-        tuned = replace(job, alpha=alpha, index=False)
-        for one in (*_baselines(tuned, specs), *_candidates(tuned, specs, orders)):
-            if alpha == job.alpha:
+    for alpha in dict.fromkeys([task.job.alpha or ALPHA, *alphas]):
+        for one in (*_baselines(task, alpha), *_candidates(task, alpha, orders)):
+            if alpha == task.job.alpha:
                 yield one
             else:
                 selection = f"set alpha = {alpha:g}, {one.selection}"
                 yield replace(one, name=f"{one.name}, alpha {alpha:g}", selection=selection)
 
 
-def _baselines(job: Job, specs: list[LayerSpec]) -> Iterator[Contender]:
-    plain = replace(job, scope="all", prior=None)
+def _counts(task: Task) -> Iterator[Contender]:
+    """In each layer, and in all together."""
+    for way in ways_to_count(task):
+        specs = [spec.plain().changed(half_life=spec.layer.half_life) for spec in task.specs]
+        specs = [spec.turned("undirected") if way.alpha else spec for spec in specs]
+        for some in dict.fromkeys([*((spec,) for spec in specs), tuple(specs)]):
+            yield Contender(way.on(*some).name(task), "baseline", way.on(*some).ranking(task))
+
+
+def _baselines(task: Task, alpha: float) -> Iterator[Contender]:
+    specs = [spec.changed(strength=1.0) for spec in task.specs]
     for spec in specs:
-        alone = _walk(replace(plain, alpha=spec.layer.alpha or job.alpha), [spec.changed(strength=1.0)], [MERGED])
+        alone = task.ranking([spec], alpha=spec.layer.alpha or alpha, scope="all")
         yield Contender(f"PageRank on {spec.layer.name} (neutral)", "baseline", alone)
     if len(specs) > 1:
-        equal = _walk(plain, [spec.changed(strength=1.0) for spec in specs], [MERGED])
-        yield Contender("PageRank on the merged layers", "baseline", equal)
+        yield Contender("PageRank on the merged layers", "baseline", task.ranking(specs, alpha=alpha, scope="all"))
 
 
-def _candidates(job: Job, specs: list[LayerSpec], orders: list[tuple[int, ...]]) -> Iterator[Contender]:
-    own, several = variants_of(job.variants), len(specs) > 1
+def _candidates(task: Task, alpha: float, orders: list[tuple[int, ...]]) -> Iterator[Contender]:
+    specs, own, several = task.specs, variants_of(task.job.variants), len(task.specs) > 1
+
+    def candidate(name: str, variant: Variant, order: Sequence[int]) -> Contender:
+        names = ", ".join(repr(specs[at].layer.name) for at in order)
+        moved = "" if order == orders[0] else f", and list the layers in the order {names}"
+        ranking = task.ranking([specs[at] for at in order], variant, alpha=alpha)
+        return Contender(name, "candidate", ranking, _setting(variant) + moved)
+
     ordered = [one for one in (STANDARD | {one.name: one for one in own}).values() if one.beta or one.gamma]
-    for order in orders if several or job.prior else ():  # Otherwise all variants are the baseline.
-        walk, names = _walk(job, [specs[at] for at in order], ordered), [specs[at].layer.name for at in order]
-        for variant in ordered:
-            name = variant.name + (f": {' > '.join(names)}" if several else "")
-            moved = "" if order == orders[0] else f", and list the layers in the order {', '.join(map(repr, names))}"
-            yield Contender(name, "candidate", replace(walk, variant=variant.name), _setting(variant) + moved)
+    for order in orders if several or task.job.prior else ():  # Otherwise all variants are the baseline.
+        names = f": {' > '.join(specs[at].layer.name for at in order)}" * several
+        yield from (candidate(variant.name + names, variant, order) for variant in ordered)
     if several:
-        yield Contender(VERSATILITY.name, "candidate", _walk(job, specs, [VERSATILITY]), _setting(VERSATILITY))
+        yield candidate(VERSATILITY.name, VERSATILITY, orders[0])
     if MERGED in own and len({spec.layer.strength for spec in specs}) > 1:
-        yield Contender("merged, with the job's strengths", "candidate", _walk(job, specs, [MERGED]), _setting(MERGED))
-
-
-def _walk(job: Job, specs: list[LayerSpec], variants: list[Variant]) -> JobRanking:
-    moved = replace(job, layers=[spec.layer for spec in specs], variants=variants)
-    return JobRanking(moved, tuple(spec.at for spec in specs), variants[0].name)
+        yield candidate("merged, with the job's strengths", MERGED, orders[0])
 
 
 def _setting(variant: Variant) -> str:

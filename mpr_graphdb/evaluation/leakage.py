@@ -1,25 +1,52 @@
-"""Find layers whose own Cypher may read what is held out, where it cannot be taken out again."""
+"""Find layers that would give the hidden links away, where a split cannot take those out of them."""
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from ..errors import InputError
 from ..extract.names import layer_place
-from ..job.hops import Element
 from ..job.layer import Layer
 from ..job.tokens import Token, scanned
+from .splits import Types, meet, types_of
+from .view import LayerSpec, View
 
-# None stands for any type at all.
-Types = frozenset[str] | None
+_SAMPLED_NODES = 500
+# Fewer hidden pairs than this may be in another layer by chance.
+_FEWEST_PAIRS = 5
 
 
-def types_of(link: Element) -> Types:
-    return frozenset(link.every_name) or None
+def revealing_layers(
+    view: View, later: View, target: LayerSpec, specs: Sequence[LayerSpec], by_time: bool, rng: np.random.Generator
+) -> tuple[list[LayerSpec], list[str]]:
+    """The layers that a time did not cut and that give away what `target` gains by `later`, and sentences on them.
 
-
-def meet(first: Types, second: Types) -> bool:
-    if first is None or second is None:
-        return first != frozenset() != second
-    return bool(first & second)
+    Such a layer links little but what the target does, as reviews follow purchases. So most of its pairs that the
+    target seems to lack are the hidden ones.
+    """
+    revealing, notes = [], []
+    for spec in specs:
+        if spec.at == target.at or (by_time and view.layers[spec.at].plan.window):
+            continue
+        rows = rng.permutation(np.flatnonzero(view.related(spec).linked))[:_SAMPLED_NODES]
+        known = view.neighbours([target], rows)
+        hidden, others = later.neighbours([target], rows) > known, view.neighbours([spec], rows) > known
+        if (both := (hidden * others).sum()) < _FEWEST_PAIRS:
+            continue
+        name, own = spec.layer.name, target.layer.name
+        remedy = f"set time on {name if by_time else f'both {name} and {own}'}"
+        if both > others.sum() / 2:
+            revealing.append(spec)
+            notes.append(
+                f"{name} was left out, since it gives the hidden links away: {both / others.sum():.0%} of its pairs "
+                f"that {own} seems to lack are hidden ones. To use it, {remedy}, so that it can be split too."
+            )
+        elif by_time and both > hidden.sum() / 4:
+            notes.append(
+                f"{name} has no time, and links {both / hidden.sum():.0%} of the hidden pairs. If it did so only "
+                f"afterwards, it gives them away and the figures are too high. To rule that out, {remedy}."
+            )
+    return revealing, notes
 
 
 def refuse_hidden_overlap(layers: Sequence[Layer], at: int) -> None:

@@ -1,171 +1,173 @@
 """A part whose examples are seeds, each with a list of its own in which its hidden links should stand high."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
-from .. import machine
-from ..kernel.arrays import Matrix, Vector
-from ..kernel.many import ROUGH
-from .metrics import Places, discount, placings
-from .nearby import Nearby, links_from
-from .rankings import CountRanking, Hyperparameters, JobRanking, Ranking
-from .reading import View
-from .significance import Evaluator, Outcome, Resampler
+from ..errors import InputError
+from ..kernel.arrays import Indices, Mask, Matrix, Vector, row_numbers, unit_rows
+from ..kernel.model.chain import Model
+from ..personalized.engine import ROUGHEST, PersonalizedPageRank, Push, Series
+from ..personalized.lists import cost_of, popular_items
+from ..personalized.top import Filter, Ranked
+from .metrics import discount
+from .ranking import Ranking, factors_of
+from .significance import FEWEST_TO_FIT, Evaluator, Outcome, Resampler
+from .view import View
 
-# The error that a list can bear, as a share of the score that is left after three steps.
-_SEARCH_TOLERANCE, _TEST_TOLERANCE = 3e-2, 1e-3
-_NEARBY_WIDTH = 64
-# A list by popularity does not reach past this many of the most popular nodes.
-_POPULAR = 5000
+# The error that a list can bear in the search, as a share of the score that is left after three steps.
+_SEARCH_TOLERANCE = 3e-2
+# Walks that cannot stop after a few hops are searched on so few seeds that a step takes this many numbers.
+_WHOLE_WALK_STEP = 1e8
+# The lists of one ranking may take so many seconds of one core.
+_MOST_SECONDS = 120
 
 
 @dataclass(frozen=True)
 class Fold:
-    """The matrices have a row for each seed and a column for each candidate.
+    """The matrices have a row for each seed and a column for each node. A row belongs to one of the `examples`.
 
     `known` are those of the `hidden` links whose two nodes are linked in another layer.
     """
 
     view: View
-    seeds: Places
-    candidates: Places
+    examples: Indices
+    seeds: Indices
     hidden: Matrix
     excluded: Matrix
     known: Matrix
 
+    def first(self, count: int) -> "Fold":
+        return Fold(self.view, *(one[:count] for one in list(vars(self).values())[1:]))
+
 
 @dataclass(frozen=True)
-class _Table:
-    """Some seeds' scores, a row each, and whose they are. `found` has those of their hidden links."""
+class Wanted:
+    """Each of the `users` is to get a list of `k` of the `items`. A `method` replaces the one that a refresh takes."""
 
-    scores: Vector
-    columns: Places | slice
-    found: Vector
+    users: Mask
+    items: Mask
+    k: int
+    method: Series | Push | None = None
 
 
 class ListEvaluator(Evaluator):
-    """NDCG@k, as the mean over the seeds. A seed that is in several folds is one example."""
+    """NDCG@k, as the mean over the examples. One that is in several folds counts once."""
 
-    def __init__(self, folds: list[Fold], k: int, nearby: bool, final: bool, rng: np.random.Generator) -> None:
-        self.folds, self._k, self._nearby, self._final = folds, k, nearby, final
-        seeds = np.concatenate([fold.seeds for fold in folds])
-        counts = np.concatenate([np.diff(fold.hidden.indptr) for fold in folds])
-        example, distinct = pd.factorize(seeds)
+    examples_are = "nodes with a hidden link"
+
+    def __init__(self, folds: list[Fold], wanted: Wanted, rng: np.random.Generator) -> None:
+        self.folds, self._wanted, self._rng, k = folds, wanted, rng, wanted.k
+        self.metric, self.claim = f"NDCG@{k}", f"Of the {k} suggested, about {{}} were hidden links"
+        self._example, distinct = pd.factorize(np.concatenate([fold.examples for fold in folds]))
         self.examples = self.effective = len(distinct)
-        # For each hidden link: whose it is, and what a place of worth 1 adds to that example's NDCG.
-        self._example = np.repeat(example, counts)
-        self._weight = np.repeat(1 / (discount(counts, k) * np.bincount(example)[example]), counts)
-        self._known = np.concatenate([(one.hidden * 1 + one.known * 1).sorted_indices().data > 1 for one in folds])
+        counts = np.concatenate([np.diff(fold.hidden.indptr) for fold in folds])
+        # For each list, what a place of worth 1 adds to its example's NDCG.
+        self._weight = 1 / (discount(counts, k) * np.bincount(self._example)[self._example])
         self._resampler = Resampler(self.examples, rng)
         # A link that is looked for from both of its ends makes them lucky together.
-        pairs = np.repeat(seeds, counts), np.concatenate([one.candidates[_pairs(one.hidden)[1]] for one in folds])
-        size = folds[0].view.size
-        self._twice = float(np.isin(pairs[0] * size + pairs[1], pairs[1] * size + pairs[0]).mean())
+        seeds = np.repeat(np.concatenate([fold.seeds for fold in folds]), counts).astype(np.int64)
+        items = np.concatenate([fold.hidden.indices for fold in folds]).astype(np.int64)
+        self._twice = float(np.isin(seeds << 32 | items, items << 32 | seeds).mean())
+        choices = wanted.items.sum() - np.concatenate([fold.excluded @ wanted.items.astype(int) for fold in folds])
+        self.chance = self._outcome(
+            np.array([discount(choices, k), np.minimum(choices, k), 0 * counts]) * counts / choices
+        )
+
+    def amount(self, outcome: Outcome) -> str:
+        figures = outcome.figures()
+        return f"{(figures['new_hits'] + figures['linked_hits']) / len(self._example):.2f}"
+
+    def for_whole_walks(self) -> "ListEvaluator | None":
+        affordable = int(_WHOLE_WALK_STEP / self.folds[0].view.work)
+        if affordable >= len(self._example):
+            return self
+        fewer = [fold.first(max(affordable // len(self.folds), 1)) for fold in self.folds]
+        return ListEvaluator(fewer, self._wanted, self._rng) if affordable >= FEWEST_TO_FIT else None
 
     def outcome(self, ranking: Ranking) -> Outcome:
-        if isinstance(ranking, CountRanking):
-            return self._graded(lambda fold: _counter(fold, ranking), [0])[0]
-        return self._graded(lambda fold: self._walker(fold, ranking, None), [ranking.job.hub_discount])[0]
+        return self._outcome(np.hstack([self._exactly(fold, ranking) for fold in self.folds]))
 
-    def outcomes(
-        self, walk: JobRanking, alphas: Sequence[float], discounts: Sequence[float]
-    ) -> dict[Hyperparameters, Outcome]:
-        settings = [Hyperparameters(alpha, one) for alpha in alphas for one in discounts]
-        return dict(zip(settings, self._graded(lambda one: self._walker(one, walk, alphas), discounts), strict=True))
+    def outcomes(self, rankings: Sequence[Ranking]) -> list[Outcome]:
+        found = [self._roughly(fold, rankings) for fold in self.folds]
+        return [self._outcome(np.hstack(folds)) for folds in zip(*found, strict=True)]
 
-    def _walker(self, fold: Fold, walk: JobRanking, alphas: Sequence[float] | None) -> "_Scorer":
-        if self._nearby:
-            nearby = Nearby(fold.view, walk, alphas, fold.seeds, fold.candidates, thorough=self._final)
-            return _Scorer(lambda seeds: nearby.by_damping(one_each(seeds, fold.view)), nearby.degree, _NEARBY_WIDTH)
-        many, highest = walk.many(fold.view), max(alphas or [walk.job.alpha])
-        tolerance = max((_TEST_TOLERANCE if self._final else _SEARCH_TOLERANCE) * highest**3, ROUGH)
-
-        def solve(seeds: Places) -> Iterator[Vector]:
-            jumps = np.zeros((fold.view.size, len(seeds)), np.float32)
-            jumps[seeds, np.arange(len(seeds))] = 1
-            return (scores.T for scores in many.by_damping(jumps, alphas, tolerance))
-
-        return _Scorer(solve, many.degree, many.width)
-
-    def _graded(self, scorer_for: "Callable[[Fold], _Scorer]", discounts: Sequence[float]) -> list[Outcome]:
-        """An outcome for each table that the scorer gives, at each discount."""
-        placed = np.concatenate([_placed(one, scorer_for(one), discounts, self._k) for one in self.folds], axis=2)
-        return [self._outcome(worth, chance) for worth, chance in placed]
-
-    def _outcome(self, worth: Vector, chance: Vector) -> Outcome:
-        each: Any = np.bincount(self._example, worth * self._weight, self.examples)
-        value, hits = float(each.mean()), [float(chance[self._known == known].sum()) for known in (False, True)]
-        figures = {"ndcg": value, "new_hits": hits[0], "linked_hits": hits[1]}
+    def _outcome(self, found: Vector) -> Outcome:
+        """For each list, `found` has what its hits are worth, how many they are, and how many of them are known."""
+        each = np.bincount(self._example, found[0] * self._weight, self.examples).astype(np.float64)
+        value, (hits, known) = float(each.mean()), found[1:].sum(axis=1).tolist()
+        figures = {"ndcg": value, "new_hits": hits - known, "linked_hits": known}
         return Outcome(value, lambda: self._resampler.means(each) * np.sqrt(1 + self._twice / 2), lambda: figures)
 
+    def _exactly(self, fold: Fold, ranking: Ranking) -> Vector:
+        model, lists = ranking.model(fold.view), Ranked(*np.zeros((3, 0), np.intp))
+        if ranking.job.alpha:
+            engine = PersonalizedPageRank(model, ranking.variant, self._wanted.items)
+            lists = engine.top(*self._asked(fold), self._method(fold, ranking, model), fold.view.threads)
+        return _hits(fold, lists, self._fill(fold, ranking), self._wanted.k)
 
-@dataclass(frozen=True)
-class _Scorer:
-    """`scores` gives tables, dense or sparse, with a row for each of up to `width` seeds and a column a node."""
+    def _roughly(self, fold: Fold, rankings: Sequence[Ranking]) -> list[Vector]:
+        factors, found = factors_of(rankings, fold.view), dict[object, Ranked]()
+        for hops, first in {one.hops: one for one in rankings}.items():
+            model, alphas = first.model(fold.view), list(dict.fromkeys(one.job.alpha for one in rankings))
+            if isinstance(method := self._method(fold, first, model), Series):
+                method = Series(max(_SEARCH_TOLERANCE * max(alphas) ** 3, ROUGHEST))
+            engine = PersonalizedPageRank(model, first.variant, self._wanted.items)
+            lists = engine.tops(*self._asked(fold), method, alphas, list(factors.values()), fold.view.threads)
+            found |= dict(zip(product([hops], alphas, factors), lists, strict=True))
+        fills = {boosts: self._fill(fold, one) for boosts, one in {one.boosts: one for one in rankings}.items()}
+        return [
+            _hits(fold, found[one.hops, one.job.alpha, one.factor_key], fills[one.boosts], self._wanted.k)
+            for one in rankings
+        ]
 
-    scores: Callable[[Places], Iterable[Matrix]]
-    degree: Vector
-    width: int
+    def _asked(self, fold: Fold) -> tuple[Matrix, Filter]:
+        """The view has its nodes in the order of their keys, which settles ties."""
+        ranked = np.arange(len(fold.view.nodes.keys))
+        wanted = Filter(self._wanted.k, ranked, self._wanted.items[ranked], fold.excluded)
+        return unit_rows(fold.seeds, fold.view.size), wanted
 
+    def _method(self, fold: Fold, ranking: Ranking, model: Model) -> Series | Push:
+        assert ranking.job.listing
+        cost = cost_of(model, ranking.job.listing, np.flatnonzero(self._wanted.users))
+        if cost.seconds * len(fold.seeds) > _MOST_SECONDS:
+            raise InputError("On a graph this large, it would take too long to walk from each seed.")
+        return self._wanted.method or cost.method
 
-def one_each(seeds: Places, view: View) -> Matrix:
-    """With narrow indices, or each product would first widen those of the whole layer."""
-    starts = np.arange(len(seeds) + 1, dtype=np.int32)
-    return sparse.csr_array((np.ones(len(seeds)), seeds.astype(np.int32), starts), (len(seeds), view.size))
-
-
-def _counter(fold: Fold, count: CountRanking) -> _Scorer:
-    layers, ones = [fold.view.blocks(spec) for spec in count.specs], np.ones(fold.view.size)
-    if count.from_seeds:
-        return _Scorer(lambda seeds: [sum(links_from(one, one_each(seeds, fold.view)) for one in layers)], ones, 256)
-    degree = np.sum([links.in_degree for links in layers], axis=0) if layers else ones
-    if len(fold.candidates) <= _POPULAR:
-        return _Scorer(
-            lambda seeds: [np.broadcast_to(degree, (len(seeds), len(degree)))], ones, max(4_000_000 // len(ones), 1)
-        )
-    leaders = fold.candidates[np.argsort(-degree[fold.candidates], kind="stable")[:_POPULAR]]
-    row = sparse.csr_array((degree * np.bincount(leaders, minlength=len(degree)))[None])
-    return _Scorer(lambda seeds: [row[np.zeros(len(seeds), int)]], ones, _NEARBY_WIDTH)
-
-
-def _placed(fold: Fold, scorer: _Scorer, discounts: Sequence[float], k: int) -> Vector:
-    """By table and discount: the `placings` of each hidden link."""
-    degree = scorer.degree[fold.candidates]
-    factors = [((degree / degree.max()) ** -one).astype(np.float32) for one in discounts]
-
-    def place(batch: slice) -> Vector:
-        hidden, excluded, found = _pairs(fold.hidden[batch]), fold.excluded[batch], []
-        for scores in scorer.scores(fold.seeds[batch]):
-            table = _table(scores if len(degree) == scores.shape[1] else scores[:, fold.candidates], hidden, excluded)
-            for factor in factors:
-                found.append(
-                    placings(table.scores * factor[table.columns], hidden[0], table.found * factor[hidden[1]], k)
-                )
-        return np.array(found, np.float32)
-
-    batches = [slice(start, start + scorer.width) for start in range(0, len(fold.seeds), scorer.width)]
-    return np.concatenate(machine.each(place, batches, fold.view.threads), axis=2)
+    def _fill(self, fold: Fold, ranking: Ranking) -> Indices:
+        """For each seed, enough of the most linked items that it may get to fill any list, and then -1."""
+        if not (ranking.job.recommend or {}).get("fill"):
+            return np.empty((len(fold.seeds), 0), np.intp)
+        enough, (_, wanted) = 2 * self._wanted.k, self._asked(fold)
+        most = enough + int(np.diff(fold.excluded.indptr).max())
+        items = popular_items(ranking.model(fold.view), replace(wanted, k=most, excluded=None)).nodes
+        barred = fold.excluded[:, items].toarray()
+        first = np.argsort(barred, axis=1, kind="stable")[:, :enough]
+        return np.where(np.take_along_axis(barred, first, axis=1), -1, items[first])
 
 
-def _pairs(matrix: Matrix) -> tuple[Places, Places]:
-    entries = matrix.sorted_indices().tocoo()
-    return entries.row, entries.col
+def _hits(fold: Fold, lists: Ranked, fill: Indices, k: int) -> Vector:
+    """For each list, once it is filled up: what its hits are worth, how many they are, and how many are `known`."""
+    count, rows, nodes, places = len(fold.seeds), lists.rows, lists.nodes, lists.places
+    lengths = np.bincount(rows, minlength=count)
+    if len(short := np.flatnonzero(lengths < k)):
+        usable = (fill[short] >= 0) & ~_among(_pairs(short[:, None], fill[short]), np.sort(_pairs(rows, nodes)))
+        later = lengths[short, None] + usable.cumsum(axis=1) - 1
+        at, column = np.nonzero(usable & (later < k))
+        added = short[at], fill[short[at], column], later[at, column]
+        rows, nodes, places = (np.concatenate(both) for both in zip((rows, nodes, places), added, strict=True))
+    hidden, known = (np.sort(_pairs(row_numbers(one), one.indices)) for one in (fold.hidden, fold.known))
+    hit = _among(_pairs(rows, nodes), hidden)
+    weights = (1 / np.log2(places[hit] + 2), None, _among(_pairs(rows[hit], nodes[hit]), known))
+    return np.array([np.bincount(rows[hit], one, count) for one in weights], np.float64)
 
 
-def _table(scores: Matrix, hidden: tuple[Places, Places], excluded: Matrix) -> _Table:
-    if not sparse.issparse(scores):
-        scores = np.array(scores, order="C")
-        scores[_pairs(excluded)] = 0
-        return _Table(scores, slice(None), scores[hidden])
-    # Each row's few scores are packed to the left.
-    scores = sparse.csr_array(scores - scores * excluded)
-    lengths = np.diff(scores.indptr)
-    filled = np.arange(max(lengths.max(), 1)) < lengths[:, None]
-    packed, columns = np.zeros(filled.shape, np.float32), np.zeros(filled.shape, np.intp)
-    packed[filled], columns[filled] = scores.data, scores.indices
-    return _Table(packed, columns, np.asarray(scores[hidden], np.float32))
+def _pairs(rows: Indices, nodes: Indices) -> Indices:
+    return (rows.astype(np.int64) << 32) + nodes
+
+
+def _among(values: Indices, ordered: Indices) -> Mask:
+    return np.asarray(np.append(ordered, -2)[ordered.searchsorted(values)] == values)

@@ -7,24 +7,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..kernel.arrays import Vector
-
-Places = NDArray[np.intp]
+from ..kernel.arrays import Indices, Vector
 
 # Of a run of tied nodes at the end of a top, no more than this many are listed.
 _LONGEST_TIE = 2000
-# Scores in float32 that agree to this share differ only by rounding.
-_TIED = 2e-6
-_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True)
 class Top:
     """The first `nodes` of a ranking, best first, with their `gains` and where each run of tied ones `starts`."""
 
-    nodes: Places
+    nodes: Indices
     gains: Vector
-    starts: Places
+    starts: Indices
 
     def dcg(self, counts: NDArray[np.integer], k: int) -> Vector:
         """For each row of `counts`, which says how often each of `nodes` is drawn."""
@@ -63,32 +58,6 @@ def _worths(bits: int) -> Vector:
 
 def ndcg(scores: Vector, gains: Vector, k: int) -> float:
     return top_of(scores, gains, k).once(k) / top_of(gains, gains, k).once(k)
-
-
-def placings(table: Vector, rows: Places, scores: Vector, k: int) -> tuple[Vector, Vector]:
-    """For some `scores`, each in a row of `table`: the worth of its place, and its chance of a place in the top k.
-
-    A score of 0 is never listed.
-    """
-    # The kth best of some groups' leaders is at most the kth best of all, and rules most scores out in one pass.
-    groups, least = 16 * k, np.zeros(len(table))
-    if (depth := table.shape[1] // groups) > 1:
-        leaders = table[:, : depth * groups].reshape(len(table), depth, groups).max(axis=1)
-        least = np.sort(leaders, axis=1)[:, -k]
-    near = np.flatnonzero((scores > 0) & (scores * (1 + _TIED) >= least[rows]))
-    worth, chance = np.zeros((2, len(scores)))
-    for some in np.array_split(near, len(near) * table.shape[1] // _AT_ONCE + 1):
-        rivals, own = table[rows[some]], scores[some, None]
-        above, through = _counted(rivals > own * (1 + _TIED)), _counted(rivals >= own * (1 - _TIED))
-        tied = np.maximum(through - above, 1)
-        worth[some] = (discount(through, k) - discount(above, k)) / tied
-        chance[some] = (np.minimum(through, k) - np.minimum(above, k)) / tied
-    return worth, chance
-
-
-def _counted(mask: NDArray[np.bool_]) -> Places:
-    """For each row. It is ten times as quick as a sum of booleans."""
-    return np.asarray(np.bitwise_count(np.packbits(mask, axis=1)).sum(axis=1, dtype=np.intp))
 
 
 def beaten(scores: Vector, others: Vector) -> Vector:

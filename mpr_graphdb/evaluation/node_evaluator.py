@@ -2,85 +2,66 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
-from ..kernel import chain
-from ..kernel.arrays import Vector
-from ..kernel.blocks import Block
-from .metrics import Places
-from .rankings import CountRanking, Hyperparameters, JobRanking, Ranking
-from .reading import View
+from ..kernel.arrays import Indices, Vector
+from ..kernel.ranking import rank
+from ..personalized.engine import ROUGHEST, PersonalizedPageRank
+from .ranking import Ranking, factors_of
 from .significance import Evaluator, Outcome
+from .view import View
 
 # Nodes far from the seeds have to be ranked too, so this is tighter than a top k needs.
 _SEARCH_TOLERANCE = 1e-4
 
 
 class NodeScorer:
-    """Scores as `rank` gives them, with a column for each set of `seeds`. Parts that see the same share one."""
+    """Scores with a column for each set of `seeds`, by default the job's own. Parts that see the same share one."""
 
-    def __init__(self, view: View, seeds: Block | None) -> None:
-        self.view, self.seeds = view, seeds
-        self._last: tuple[object, dict[str, Block]] = None, {}
+    def __init__(self, view: View, seeds: Vector | None = None) -> None:
+        self.view = view
+        self._seeds = view.nodes.seeds[:, None] if seeds is None and view.nodes.seeds is not None else seeds
+        self.columns = 1 if self._seeds is None else self._seeds.shape[1]
+        self.scores = lru_cache(1)(self._scores)
 
-    @property
-    def jumps(self) -> Block:
-        return np.ones((self.view.size, 1)) if self.seeds is None else self.seeds
+    def seeds(self, ranking: Ranking) -> Vector | None:
+        return None if ranking.job.seeds is None else self._seeds
 
-    def scores(self, ranking: Ranking) -> Block:
-        if isinstance(ranking, CountRanking):
-            senders = self.jumps > 0 if ranking.from_seeds else np.ones((self.view.size, 1))
-            flows = (self.view.blocks(spec).inflow(senders * 1.0, careful=True) for spec in ranking.specs)
-            # Sums of the same weights in another order must still tie.
-            return np.broadcast_to(_rounded(sum(flows, np.zeros(senders.shape))), self.jumps.shape)
-        if self._last[0] != (ranking.job, ranking.sources):  # A job's variants are solved together.
-            self._last = (ranking.job, ranking.sources), self._solved(ranking)
-        return self._last[1][ranking.variant]
-
-    def _solved(self, walk: JobRanking) -> dict[str, Block]:
-        """A node that the scope leaves out comes last."""
-        view, measure = self.view, replace(walk.job.measure(), scale="raw", scored=self.view.nodes.scored)
-        layers, prior = (
-            [view.links(spec) for spec in walk.specs],
-            view.nodes.prior if walk.job.selection.prior else None,
-        )
-        columns = [
-            chain.scores_of(chain.stages(layers, view.size, measure, prior, seeds=seeds), measure).values
-            for seeds in ([None] if self.seeds is None else self.seeds.T)
-        ]
-        scores = np.nan_to_num(np.stack(columns, axis=2), nan=-1)
-        return {variant.name: own for variant, own in zip(measure.variants, scores, strict=True)}
+    def _scores(self, ranking: Ranking) -> Vector:
+        """As `rank` gives them. A node that the scope leaves out comes last."""
+        model, seeds = ranking.model(self.view), self.seeds(ranking)
+        columns = [rank(model, one).values[0] for one in ([None] if seeds is None else seeds.T)]
+        return np.asarray(np.nan_to_num(np.column_stack(columns), nan=-1))
 
 
 class NodeEvaluator(Evaluator):
     """`rows` are the nodes that it looks at."""
 
-    def __init__(self, scorer: NodeScorer, rows: Places) -> None:
+    def __init__(self, scorer: NodeScorer, rows: Indices) -> None:
         self.scorer, self.rows = scorer, rows
 
     @abstractmethod
-    def graded(self, scores: Block) -> Outcome:
+    def graded(self, scores: Vector) -> Outcome:
         """`scores` has a row for each of `rows`, and a column for each set of seeds."""
 
     def outcome(self, ranking: Ranking) -> Outcome:
-        return self.graded(self.scorer.scores(ranking)[self.rows])
+        return self._graded(self.scorer.scores(ranking)[self.rows])
 
-    def outcomes(
-        self, walk: JobRanking, alphas: Sequence[float], discounts: Sequence[float]
-    ) -> dict[Hyperparameters, Outcome]:
-        many = walk.many(self.scorer.view)
-        solved = many.by_damping(self.scorer.jumps, alphas, max(_SEARCH_TOLERANCE * max(alphas) ** 3, 1e-7))
-        by_alpha, degree = [scores[self.rows] for scores in solved], many.degree[self.rows, None]
-        divisors = [degree**discount for discount in discounts]
-        return {
-            Hyperparameters(alpha, discount): self.graded(_rounded(scores / divisor))
-            for alpha, scores in zip(alphas, by_alpha, strict=True)
-            for discount, divisor in zip(discounts, divisors, strict=True)
-        }
+    def outcomes(self, rankings: Sequence[Ranking]) -> list[Outcome]:
+        view, first, alphas = self.scorer.view, rankings[0], list(dict.fromkeys(one.job.alpha for one in rankings))
+        engine = PersonalizedPageRank(first.model(view), first.variant)
+        solved = engine.series(self.scorer.seeds(first), max(_SEARCH_TOLERANCE * max(alphas) ** 3, ROUGHEST), alphas)
+        by_alpha = {alpha: scores[self.rows] for alpha, scores in zip(alphas, solved, strict=True)}
+        factors = {key: 1 if one is None else one[self.rows, None] for key, one in factors_of(rankings, view).items()}
+        scores = (_rounded(by_alpha[one.job.alpha] * factors[one.factor_key]) for one in rankings)
+        return [self._graded(np.where(engine.in_scope[self.rows, None], one, -1)) for one in scores]
+
+    def _graded(self, scores: Vector) -> Outcome:
+        return self.graded(np.broadcast_to(scores, (len(self.rows), self.scorer.columns)))
 
 
 def _rounded(values: Vector) -> Vector:
-    """To 30 bits or so, over the whole range of a float."""
+    """To 30 bits or so, over the whole range of a float, so that sums of the same terms in another order tie."""
     return (np.ascontiguousarray(values, np.float64).view(np.int64) + (1 << 21) >> 22 << 22).view(np.float64)

@@ -12,7 +12,7 @@ from ..extract.relationships import Relationships
 from ..extract.walks import Leg, Walks
 from ..nodes import Ids, Nodes
 from ..run.order import key_order
-from .splits import halves, hops_of
+from .splits import hops_of
 
 Hashes = NDArray[np.uint64]
 Places = NDArray[np.intp]
@@ -72,7 +72,7 @@ def _renumbered(found: Relationships | Walks, places: Places, hashes: "pd.Series
     # A path of one hop has no middle: it ends among the ranked nodes.
     middle = _places(hashes, found.outward[-1].ends) if found.backward else places
     moved = []
-    for half in halves(found):
+    for half in found.halves:
         starts = places
         moved.append(legs := list[Leg]())
         for leg in half:

@@ -1,38 +1,40 @@
 """`fit`: search for the ranking that best predicts a truth, and hand it back as a job."""
 
 import logging
+import shlex
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import neo4j
-import numpy as np
 import pandas as pd
 
 from .. import progress
 from ..errors import ConvergenceError, InputError
 from ..job.model import Job
-from ..job.variants import shown_variant
+from ..kernel.model.measure import MERGED
 from . import verdict
 from .counting import cypher_of
-from .rankings import JobRanking
-from .reading import specs_of
-from .search.stepwise import FEWEST_TO_FIT, Family, Selected, select
+from .search.stepwise import Family, Selected, select
+from .search.tuner import LEAST_GAIN
+from .significance import FEWEST_TO_FIT
 from .tasks.options import TaskOptions
 from .tasks.task import Task
-from .verdict import Tested
+from .verdict import Finalists, Tested
 
 log = logging.getLogger(__name__)
 
 _NOW = "now"
+_MAX_DROP = 0.9
 
 
 @dataclass(frozen=True)
 class Fit:
-    """`job` is the chosen walk. `table` has the job as it was, and the best of each family of models.
+    """`job` is what to use, whether it walks or counts. `table` has the job as it was, and the best of each family.
 
-    `cypher` is set where counting links is enough, and is then the end of the `verdict`. `strengths` shows how the
-    metric on the validation part moves with each layer's strength. `truth` is a sentence.
+    The first three lines of the `verdict` say what to use, how good it is, and what to do next. `cypher` is set where
+    counting links is enough, and is then its end. `strengths` shows how the metric on the validation part moves with
+    each layer's strength. `truth` is a sentence.
     """
 
     job: Job
@@ -51,6 +53,8 @@ def fit(
     against: str | None = None,
     spread: str | None = None,
     predict: str | int | None = None,
+    repeats: bool = False,
+    similar: str | int | None = None,
     hold_out: str | int | None = None,
     share: float = 0.2,
     k: int | None = None,
@@ -58,93 +62,94 @@ def fit(
     database: str | None = None,
     parameters: Mapping[str, Any] | None = None,
 ) -> Fit:
-    """Find which of the job's layers to walk, and how. It reads the graph once and writes nothing.
+    """Find which of the job's layers to walk or to count, and how. It writes nothing.
 
-    Give one truth: a node property to rank `against`, a boolean one to `spread` from its known cases, or a layer
-    whose next links to `predict`, by name or number. With none, it is the links that nodes gain in the layer
+    Give one truth: a node property to rank `against`, a boolean one to `spread` from its known cases, a layer whose
+    next links to `predict`, with `repeats` or without, or a layer in which to find `similar` items. A layer goes by
+    name or number. With none, it is what the job's own lists are for, or else the links that nodes gain in the layer
     `hold_out`, by default the last. docs/choosing.md explains the search.
     """
-    options = TaskOptions(against, spread, predict, hold_out, share, k, random_seed)
-    if predict is not None and None in job.identity.keys:
-        raise InputError(
-            "predict makes a job that stores lists of keys, so it needs a key. Set key to a unique property."
-        )
+    options = TaskOptions(against, spread, predict, hold_out, share, k, random_seed, repeats, similar)
     return fitted(options.task(driver, job, database, parameters))
 
 
 def fitted(task: Task) -> Fit:
     found = select(task)
-    task.view.forget()
-    walks = {family: one.structure.walk(task, one.setting) for family, one in found.bests.items()}
     with progress.task("Testing"):
-        entries = dict(_tested(task, found, walks))
-    table = verdict.figures(task, list(entries.values()), entries[Family.COUNTING])
-    jobs = [
-        task.job if family == _NOW else walks[Family(family)].job if family in walks else None for family in entries
-    ]
-    values = {Family.COUNTING: found.count[2].value} | {family: one.value for family, one in found.bests.items()}
-    described = {
-        "rung": [str(family) for family in entries],
-        "ranking": [entry.name for entry in entries.values()],
-        "alpha": [job.alpha if job else np.nan for job in jobs],
-        "hub_discount": [float(job.hub_discount) if job else np.nan for job in jobs],
-        "validation": [values.get(family, np.nan) for family in entries],  # type: ignore[call-overload]
-    }
-    table = pd.concat([pd.DataFrame(described), table], axis=1)
-    table["chosen"] = table["rung"] == (Family.COUNTING if found.counts else found.choice)
-    table["job"] = table["rung"] == found.choice
-    cypher = cypher_of(task, found.count[1]) if found.counts else None
-    sentences = " ".join(_sentences(task, found, entries)) + (f"\n\n{cypher}" if cypher else "")
-    names = [spec.layer.name for spec in specs_of(task.job)]
+        entries = dict(_tested(task, found))
+    finalists = _finalists(task, found, entries)
+    winner = finalists.winner
+    job = task.job
+    if winner and not (winner is finalists.current and task.is_the_jobs_own):
+        job = replace(winner.ranking.job, max_drop=_MAX_DROP if job.max_drop is None else job.max_drop)
+
+    rows = [(str(family), one.name, one.ranking.job, one.validation) for family, one in entries.items()]
+    described = [(family, name, one.alpha, float(one.hub_discount), value) for family, name, one, value in rows]
+    table = pd.DataFrame(described, columns=["rung", "ranking", "alpha", "hub_discount", "validation"])
+    table = pd.concat([table, verdict.figures(task, list(entries.values()), finalists.count)], axis=1)
+    table["chosen"] = [one is winner for one in entries.values()]
+    table["job"] = [one is (winner or finalists.current) for one in entries.values()]
+
+    cypher = cypher_of(task, finalists.count.ranking) if winner is finalists.count else None
+    lead = "\n".join([*verdict.headline(task, finalists), _next_step(task, job, winner)])
+    details = " ".join([*verdict.details(task, finalists), *_limits(task)])
+    names = {spec.at: spec.layer.name for spec in task.specs}
     curves = [(names[at], *point) for at, curve in sorted(found.curves.items()) for point in curve.items()]
-    strengths = pd.DataFrame(curves, columns=["layer", "strength", task.column])
-    job = replace(walks[found.choice].job, **task.seeding)
-    return Fit(job, table, sentences, task.description, task.metric, cypher, strengths)
+    strengths = pd.DataFrame(curves, columns=["layer", "strength", task.test.column])
+    text = "\n\n".join(filter(None, [lead, details, cypher]))
+    return Fit(job, table, text, task.description, task.test.metric, cypher, strengths)
 
 
-def _tested(task: Task, found: Selected, walks: dict[Family, JobRanking]) -> Iterator[tuple[str, Tested]]:
-    job, names = task.job, [spec.layer.name for spec in specs_of(task.job)]
-    variant = shown_variant(None, list(job.properties), seeded=task.seeded)
-    own = replace(job, variants=[one for one in job.measure().variants if one.name == variant], index=False)
+def _tested(task: Task, found: Selected) -> Iterator[tuple[str, Tested]]:
     try:
-        outcome = task.test.outcome(JobRanking(own, tuple(range(len(names))), variant))
-        yield _NOW, Tested(f"{variant}: {(' + ' if variant == 'merged' else ' > ').join(names)}", outcome)
+        if current := task.current():
+            names, variant = [spec.layer.name for spec in current.specs], current.variant
+            name = f"{variant.name}: {(' + ' if variant == MERGED else ' > ').join(names)}"
+            validation = task.validation.outcome(current).value
+            task.view.forget()
+            yield _NOW, Tested(name, current, task.test.outcome(current), validation)
     except (ConvergenceError, InputError) as error:
         log.warning("The job as it is now is left out. %s", error)
-    yield Family.COUNTING, Tested(found.count[0], task.test.outcome(found.count[1]))
-    for family, walk in walks.items():
+    for family, one in found.bests.items():
         try:
-            yield family, Tested(found.bests[family].structure.words(task), task.test.outcome(walk))
+            ranking = one.candidate.ranking(task)
+            yield family, Tested(one.candidate.name(task), ranking, task.test.outcome(ranking), one.value)
         except (ConvergenceError, InputError) as error:
-            if family is found.choice:
+            if family in (Family.COUNTING, found.walk):
                 raise
-            log.warning("The best of the rung %r is left out. %s", str(family), error)
+            log.warning("The best of the %s is left out. %s", family, error)
 
 
-def _sentences(task: Task, found: Selected, entries: dict[str, Tested]) -> Iterator[str]:
-    walk, count, setting = entries[found.choice], entries[Family.COUNTING], found.chosen.setting
-    margin, doubt = task.test.margin(walk.outcome, count.outcome), verdict.too_little(task)
-    named = f"{walk.name}, at alpha {setting.alpha:g} and hub_discount {setting.hub_discount:g}"
-    scored, counted = f"{task.metric} {walk.outcome.value:.3f}", verdict.with_value(task, count)
-    if found.counts:
-        yield f"Counting wins: on the validation part no walk clearly beats {count.name}, whose Cypher is below."
-        yield f"The job is the best walk, {named}."
+def _finalists(task: Task, found: Selected, entries: Mapping[str, Tested]) -> Finalists:
+    """The validation part chooses. The test part can only keep the user's job from being replaced."""
+    count, walk, current = entries[Family.COUNTING], entries[found.walk], entries.get(_NOW)
+    winner = count if found.counts else walk
+    if current:
+        if winner.validation < current.validation - 1e-9 or winner is walk:
+            winner = walk if walk.validation > (1 + LEAST_GAIN) * current.validation else current
+        if task.is_the_jobs_own and winner.outcome.value < current.outcome.value - 1e-9:
+            winner = current
+    if found.informative:
+        telling = bool(verdict.too_little(task)) or winner.outcome.value > task.test.chance.value
     else:
-        yield f"The choice is {named}, on the rung '{found.choice}'."
-    if doubt:
-        yield f"It scores {scored}, and counting {count.outcome.value:.3f}. {doubt}"
-    else:
-        relation = "beats" if margin.low > 0 else "loses to" if margin.high < 0 else "cannot be told from"
-        yield f"On the test part it scores {scored}, and {relation} {counted}: {margin}."
-        if _NOW in entries:
-            yield f"Against the job as it is now, it is {task.test.margin(walk.outcome, entries[_NOW].outcome)}."
-        if not any(verdict.beats_chance(task, one) for one in (walk, count)):
-            yield "Neither is clearly better than chance, so these layers may say nothing about this truth."
-    yield from verdict.hits(walk)
-    if len(task.job.layers) > 1 and task.validation.examples < FEWEST_TO_FIT:
+        telling = not verdict.too_little(task) and verdict.beats_chance(task, winner)
+    return Finalists(count, walk, current, winner if telling else None)
+
+
+def _next_step(task: Task, job: Job, winner: Tested | None) -> str:
+    refresh = f"`mpr refresh {shlex.quote(job.name)}`"
+    if winner is None:
+        return f"Next, add a layer that bears on this question, or store the job as it is with {refresh}."
+    return f"Next, run {refresh}." if job == task.job else f"Next, save it with --replace, and run {refresh}."
+
+
+def _limits(task: Task) -> Iterator[str]:
+    """What the search left untried."""
+    validation = task.validation
+    if len(task.specs) > 1 and validation.examples < FEWEST_TO_FIT:
         yield (
-            f"There are too few {task.examples} to go higher than merged: {task.validation.examples} to choose by, "
-            f"where fitting strengths or orders needs {FEWEST_TO_FIT}."
+            f"There are too few {validation.examples_are} to fit strengths or orders of layers: {validation.examples} "
+            f"to choose by, where that needs {FEWEST_TO_FIT}."
         )
-    elif any(one.value > found.chosen.value for one in found.bests.values()):
-        yield f"A higher rung led on the validation part, but by no more than luck among {found.rankings:,} rankings."
+    elif len(task.specs) > 1 and not validation.for_whole_walks():
+        yield "On a graph this large only merged is tried, since the other variants cannot stop after a few hops."

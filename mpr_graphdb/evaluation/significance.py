@@ -9,11 +9,13 @@ import numpy as np
 from scipy import special
 
 from ..kernel.arrays import Vector
-from .rankings import Hyperparameters, JobRanking, Ranking
+from .ranking import Ranking
 
 RESAMPLES = 1000
 # With fewer examples than this, an interval misses the true difference too often.
 FEWEST_TO_JUDGE = 10
+# With fewer examples to choose by, fitted strengths and orders of layers are mostly noise.
+FEWEST_TO_FIT = 50
 # A resampling cannot draw the rare example that the part lacks. An interval allows for one that differs by this much,
 # up to as much again as it has seen.
 _UNSEEN = 0.7
@@ -49,20 +51,36 @@ class Margin:
 class Evaluator(ABC):
     """The validation part, which chooses, or the test part, which reports.
 
-    It has so many `examples`, which may be worth as few as `effective` where a few of them outweigh the rest.
+    It has so many `examples`, which may be worth as few as `effective` where a few of them outweigh the rest. `claim`
+    is a sentence with a place for an outcome's `amount`, and `chance` is what a random order scores on average.
     """
 
+    metric: str
+    claim: str
+    examples_are: str
     examples: int
     effective: float
+    chance: Outcome
+
+    @property
+    def column(self) -> str:
+        """The metric's heading in a table."""
+        return self.metric.partition("@")[0].lower()
+
+    def for_whole_walks(self) -> "Evaluator | None":
+        """As many of the examples as walks that never stop can be searched on, unless those are too few."""
+        return self
+
+    def amount(self, outcome: Outcome) -> str:
+        return f"{outcome.value:.0%}"
 
     @abstractmethod
-    def outcome(self, ranking: Ranking) -> Outcome: ...
+    def outcome(self, ranking: Ranking) -> Outcome:
+        """Of the very scores or lists that a refresh would store."""
 
     @abstractmethod
-    def outcomes(
-        self, walk: JobRanking, alphas: Sequence[float], discounts: Sequence[float]
-    ) -> dict[Hyperparameters, Outcome]:
-        """The walk at each setting in place of its own, solved only as far as comparing them needs."""
+    def outcomes(self, rankings: Sequence[Ranking]) -> list[Outcome]:
+        """Of jobs that differ only in α, hops, hub discount and boosts, solved only as far as comparing them needs."""
 
     def margin(self, first: Outcome, second: Outcome) -> Margin:
         """The paired difference, and its 95% interval."""

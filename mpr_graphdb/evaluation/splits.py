@@ -5,8 +5,9 @@ a mutual link leaves with it, and so do its parallel relationships, unless their
 """
 
 import logging
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
+from enum import Enum
 from functools import cached_property
 from typing import Any
 
@@ -15,17 +16,37 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..extract.layers import Unmerged
+from ..extract.plan import EVER
 from ..extract.relationships import Relationships
 from ..extract.values import values_of
-from ..extract.walks import Leg, Walks
+from ..extract.walks import Walks
 from ..job import times
-from ..job.hops import Hop
+from ..job.hops import Element, Hop
+from ..kernel.arrays import Mask
 from ..nodes import Ids
-from .leakage import Types, meet, types_of
 
 log = logging.getLogger(__name__)
 
-Mask = NDArray[np.bool_]
+# None stands for any type at all.
+Types = frozenset[str] | None
+
+
+def types_of(link: Element) -> Types:
+    return frozenset(link.every_name) or None
+
+
+def meet(first: Types, second: Types) -> bool:
+    if first is None or second is None:
+        return first != frozenset() != second
+    return bool(first & second)
+
+
+class Unit(Enum):
+    """What a random split draws: pairs of nodes, single relationships, or sources with all that they link to."""
+
+    PAIRS = "relationships"
+    RELATIONSHIPS = "relationships, one by one"
+    SOURCES = "sources"
 
 
 @dataclass(frozen=True)
@@ -50,46 +71,61 @@ class HopLinks:
 
 
 @dataclass(frozen=True)
+class Splitter:
+    """Holds out of the layer `at`: `by_time` the latest of the relationships `after` an instant, and else at random."""
+
+    at: int
+    by_time: bool = True
+    after: int = EVER.after
+    unit: Unit = Unit.PAIRS
+    reverse: bool = False  # Whether the layer's links go against the way in which it was read.
+
+    def split(self, layers: list[Unmerged], ids: Ids, share: float, draw: int, fold: int = 0) -> "Split":
+        """The folds of one random `draw` hold out different relationships."""
+        hops = [hops_of(layer, ids) for layer in layers]
+        layer, own = layers[self.at], hops[self.at]
+        walked, cutoff = _on_walks(layer, own), _cutoff(own, share, self.after) if self.by_time else None
+        if cutoff is None:
+            self._drop_drawn(layer, own, share, np.random.default_rng(draw), fold)
+            words = f"a random {share:.0%} of its {self.unit.value}"
+        else:
+            _drop_later([links for some in hops for links in some], cutoff)
+            words = f"its relationships after {times.from_instant(cutoff):%Y-%m-%d %H:%M} UTC"
+        # What lies only on walks that are held out would betray them.
+        gone = [~one.kept | (was & ~still) for one, was, still in zip(own, walked, _on_walks(layer, own), strict=True)]
+        for source, lost in zip(own, gone, strict=True):
+            for other, some in zip(layers, hops, strict=True):
+                # A query's rows are no relationships, and `leakage` has seen to it that they share none.
+                comparable = other is layer or not (layer.plan.layer.query or other.plan.layer.query)
+                for links in some if comparable else ():
+                    if links is source and self.unit is Unit.RELATIONSHIPS:
+                        links.kept[lost] = False
+                    elif meet(links.types, source.types):
+                        links.kept[_among(links.pairs, source.pairs[_leaking(source, lost, links, cutoff)])] = False
+        kept = ([links.found.only(links.kept) for links in some] for some in hops)
+        return Split(list(map(with_relationships, layers, kept)), cutoff is not None, words)
+
+    def _drop_drawn(
+        self, layer: Unmerged, own: list[HopLinks], share: float, rng: np.random.Generator, fold: int
+    ) -> None:
+        last = _arriving(layer, own)
+        # In the order of the rows, since that of the ids is the order of storage.
+        order = np.argsort(last.found.rows.astype(np.int64) << 32 | last.found.others, kind="stable")
+        one_hop, is_path = len(layer.plan.layer.pattern().links) == 1, bool(layer.plan.layer.path)
+        sources = last.near if one_hop and self.reverse != is_path else last.far
+        units = {Unit.PAIRS: last.pairs, Unit.RELATIONSHIPS: np.argsort(order), Unit.SOURCES: sources}[self.unit]
+        distinct = pd.unique(units[order])
+        count = round(share * len(distinct))
+        last.kept[_among(units, rng.permutation(distinct)[fold * count :][:count])] = False
+
+
+@dataclass(frozen=True)
 class Split:
-    """The `layers` that remain. What is held out lies after the instant `cutoff`, or with None was drawn at random."""
+    """The `layers` that remain. `words` say what is held out, `by_time` or at random."""
 
     layers: list[Unmerged]
-    share: float
-    cutoff: int | None
-
-    @property
-    def words(self) -> str:
-        if self.cutoff is None:
-            return f"a random {self.share:.0%} of its relationships"
-        moment = datetime.fromtimestamp(0, UTC) + self.cutoff * times.MICROSECOND
-        return f"its relationships after {moment:%Y-%m-%d %H:%M} UTC"
-
-
-def split(
-    layers: list[Unmerged], ids: Ids, at: int, share: float, draw: int, *, fold: int = 0, by_time: bool = True
-) -> Split:
-    """Hold out of the layer `at`. The folds of one random `draw` hold out different relationships."""
-    hops = [hops_of(layer, ids) for layer in layers]
-    own, everything = hops[at], [links for some in hops for links in some]
-    walked, cutoff = _on_walks(layers[at], own), _cutoff(own, share) if by_time else None
-    if cutoff is None:
-        last = _arriving(layers[at], own)
-        # In the order of the rows, since that of the ids is the order of storage.
-        pairs = pd.unique(last.pairs[np.argsort(last.found.rows.astype(np.int64) << 32 | last.found.others)])
-        count = round(share * len(pairs))
-        last.kept[_among(last.pairs, np.random.default_rng(draw).permutation(pairs)[fold * count :][:count])] = False
-    else:
-        _drop_later(everything, cutoff)
-    # What lies only on walks that are held out would betray them.
-    gone = [~one.kept | (was & ~still) for one, was, still in zip(own, walked, _on_walks(layers[at], own), strict=True)]
-    for source, lost in zip(own, gone, strict=True):
-        for number, some in enumerate(hops):
-            # A query's rows are no relationships, and `overlap` has seen to it that they share none.
-            comparable = number == at or not (layers[at].plan.layer.query or layers[number].plan.layer.query)
-            for links in some if comparable else ():
-                if meet(links.types, source.types):
-                    links.kept[_among(links.pairs, source.pairs[_leaking(source, lost, links, cutoff)])] = False
-    return Split([_narrowed(layer, some) for layer, some in zip(layers, hops, strict=True)], share, cutoff)
+    by_time: bool
+    words: str
 
 
 def _drop_later(hops: list[HopLinks], cutoff: int) -> None:
@@ -122,10 +158,10 @@ def _latest(links: HopLinks) -> NDArray[np.int64]:
     return np.asarray(links.found.times.max(axis=1))
 
 
-def _cutoff(own: list[HopLinks], share: float) -> int | None:
+def _cutoff(own: list[HopLinks], share: float, after: int) -> int | None:
     """The instant after which about `share` of the timed relationships lie, if there is one."""
     instants = np.concatenate([np.empty(0, np.int64), *(_latest(one) for one in own if one.found.times is not None)])
-    if not len(instants):
+    if not len(instants := instants[instants > after]):
         return None
     distinct, counts = np.unique(instants, return_counts=True)
     later = 1 - np.cumsum(counts) / len(instants)
@@ -136,16 +172,12 @@ def _cutoff(own: list[HopLinks], share: float) -> int | None:
     return None
 
 
-def halves(walks: Walks) -> list[list[Leg]]:
-    return [walks.outward] if walks.backward is walks.outward else [walks.outward, walks.backward]
-
-
 def hops_of(layer: Unmerged, ids: Ids) -> list[HopLinks]:
     if isinstance(layer.found, Relationships):
         return [_hop_links(layer.plan.hop, layer.found, ids, ids)]
     return [
         _hop_links(leg.hop, leg.found, half[at - 1].ends if at else ids, leg.ends)
-        for half in halves(layer.found)
+        for half in layer.found.halves
         for at, leg in enumerate(half)
     ]
 
@@ -166,25 +198,13 @@ def _on_walks(layer: Unmerged, own: list[HopLinks]) -> list[Mask]:
     """For each hop, which of its kept relationships lie on a whole walk of kept ones."""
     if isinstance(layer.found, Relationships):
         return [own[0].kept.copy()]
-    masks = iter([links.kept.copy() for links in own])
-    paired, middle = [[(leg, next(masks)) for leg in half] for half in halves(layer.found) if half], np.True_
-    for half in paired:
-        reached = np.ones(half[0][0].starts, bool)
-        for leg, mask in half:
-            mask &= reached[leg.found.rows]
-            reached = np.bincount(leg.found.others[mask], minlength=len(leg.ends)) > 0
-        middle = middle & reached  # type: ignore[assignment]
-    for half in paired:
-        reached = np.asarray(middle)
-        for leg, mask in reversed(half):
-            mask &= reached[leg.found.others]
-            reached = np.bincount(leg.found.rows[mask], minlength=leg.starts) > 0
-    return [mask for half in paired for _, mask in half]
+    return layer.found.on_whole_walks(links.kept for links in own)
 
 
-def _narrowed(layer: Unmerged, hops: list[HopLinks]) -> Unmerged:
-    kept = (links.found.only(links.kept) for links in hops)
+def with_relationships(layer: Unmerged, relationships: Iterable[Relationships]) -> Unmerged:
+    """In place of `layer.relationships`."""
+    found = iter(relationships)
     if isinstance(layer.found, Relationships):
-        return replace(layer, found=next(kept))
-    legs = [[replace(leg, found=next(kept)) for leg in half] for half in halves(layer.found)]
+        return replace(layer, found=next(found))
+    legs = [[replace(leg, found=next(found)) for leg in half] for half in layer.found.halves]
     return replace(layer, found=Walks(legs[0], legs[-1]))

@@ -1,21 +1,41 @@
-"""The table and the sentences in which `evaluate` and `fit` report on the test part."""
+"""What `fit` says of its result, for someone who has not read this code, and the figures that `evaluate` shares."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
-from .rankings import CHANCE
+from ..kernel.model.measure import MERGED, VERSATILITY
+from .ranking import Ranking
 from .significance import FEWEST_TO_JUDGE, Outcome
 from .tasks.task import Task
 
 
 @dataclass(frozen=True)
 class Tested:
-    """A ranking's outcome on the test part."""
+    """A ranking's `outcome` on the test part, and its metric on the `validation` part."""
 
     name: str
+    ranking: Ranking
     outcome: Outcome
+    validation: float
+
+
+@dataclass(frozen=True)
+class Finalists:
+    """The best count, the chosen walk, and the user's job. `winner` is one of them, unless nothing beats chance."""
+
+    count: Tested
+    walk: Tested
+    current: Tested | None
+    winner: Tested | None
+
+    def rivals(self, task: Task) -> list[tuple[str, Tested]]:
+        """The others, each with what the verdict calls it."""
+        current = "your job as it is" if task.is_the_jobs_own else "your job's own walk"
+        named = [(current, self.current), (_count_words(task, self.count.ranking), self.count)]
+        named += [("the best walk", self.walk)]
+        return [(name, one) for name, one in named if one and one is not self.winner]
 
 
 def figures(task: Task, entries: Sequence[Tested], baseline: Tested) -> pd.DataFrame:
@@ -24,23 +44,18 @@ def figures(task: Task, entries: Sequence[Tested], baseline: Tested) -> pd.DataF
     return pd.DataFrame([entry.outcome.figures() | vars(one) for entry, one in zip(entries, margins, strict=True)])
 
 
-def with_value(task: Task, entry: Tested) -> str:
-    return f"{entry.name} ({task.metric} {entry.outcome.value:.3f})"
-
-
 def too_little(task: Task) -> str | None:
     """Why no interval can be trusted, if that is so."""
-    test = task.test
-    if test.examples < FEWEST_TO_JUDGE:
-        return (
-            f"There is too little to judge: the test part has {test.examples} {task.examples}, and an interval "
-            f"needs {FEWEST_TO_JUDGE}."
-        )
-    return None
+    if (test := task.test).examples >= FEWEST_TO_JUDGE:
+        return None
+    return (
+        f"There is too little to judge: the test part has {test.examples} {test.examples_are}, and an interval needs "
+        f"{FEWEST_TO_JUDGE}."
+    )
 
 
 def beats_chance(task: Task, entry: Tested) -> bool:
-    return task.test.clearly_better(entry.outcome, task.test.outcome(CHANCE), 0.025)
+    return task.test.clearly_better(entry.outcome, task.test.chance, 0.025)
 
 
 def hits(entry: Tested) -> list[str]:
@@ -52,3 +67,84 @@ def hits(entry: Tested) -> list[str]:
         f"Of the hidden links in its lists, {found['new_hits']:,.0f} are new pairs and {linked:,.0f} are pairs that "
         "another layer links already."
     ]
+
+
+def headline(task: Task, finalists: Finalists) -> list[str]:
+    """Two lines: what to use, and how good it is."""
+    test, winner = task.test, finalists.winner
+    if winner is None:
+        top = max((one for _, one in finalists.rivals(task)), key=lambda one: one.outcome.value)
+        return [
+            "Nothing here is clearly better than chance, so there is no winner and your job stays as it is.",
+            f"The best ranking scored {test.metric} {top.outcome.value:.3f} on hidden data, and a random order "
+            f"{test.chance.value:.3f}.",
+        ]
+    if winner is finalists.current:
+        use = "Keep your job" if task.is_the_jobs_own else "Use your job's own walk"
+        advice = f"{use}: nothing that was tried did better."
+    elif winner is finalists.count:
+        disputed = test.margin(finalists.walk.outcome, winner.outcome).low > 0
+        advice = f"{'Counting may be enough' if disputed else 'Counting wins'}: {_counting(task, winner.ranking)}."
+    else:
+        advice = f"Use {_walk(task, winner.ranking)}."
+    against = " and ".join(f"{test.amount(one.outcome)} for {name}" for name, one in finalists.rivals(task))
+    return [advice, f"{test.claim.format(test.amount(winner.outcome))}, against {against}."]
+
+
+def details(task: Task, finalists: Finalists) -> Iterator[str]:
+    """How sure that is, and what else bears on it."""
+    test, winner = task.test, finalists.winner
+    if doubt := too_little(task):
+        yield doubt
+    elif winner:
+        for name, one in finalists.rivals(task):
+            margin = test.margin(winner.outcome, one.outcome)
+            relation = "beats" if margin.low > 0 else "loses to" if margin.high < 0 else "cannot be told from"
+            yield f"On the test part it {relation} {name}: {test.metric} {margin}."
+            if margin.high < 0 or (round(margin.difference, 3) < 0 and one.validation < winner.validation):
+                yield (
+                    f"The two parts disagree there: on the validation part, which chose, the figures were "
+                    f"{winner.validation:.3f} and {one.validation:.3f}. More data would settle it."
+                )
+            elif winner is finalists.current and one.validation > winner.validation and margin.difference > 0:
+                yield f"The two parts disagree there, since {name} led on the validation part, so your job stays."
+    yield from hits(winner) if winner else ()
+    yield from task.notes
+
+
+def _count_words(task: Task, count: Ranking) -> str:
+    if not task.makes_lists:
+        return "counting links"
+    return "each node's own links" if count.job.alpha else "the most popular"
+
+
+def _counting(task: Task, count: Ranking) -> str:
+    layers = _listed([spec.layer.name for spec in count.specs if spec.layer.strength])
+    if task.makes_lists and count.job.alpha:
+        words = f"suggest to each node those to which it has the most {layers} links"
+    elif task.makes_lists:
+        words = f"suggest to everyone the nodes with the most {layers} links"
+    else:
+        words = f"rank nodes by their number of {layers} links" + " from the seeds" * bool(count.job.alpha)
+    return words + _fading(count)
+
+
+def _walk(task: Task, walk: Ranking) -> str:
+    layers, variant = [spec.layer for spec in walk.specs], walk.variant
+    names = [layer.name for layer in layers if layer.strength]
+    start = " from each node" if task.makes_lists else " from the seeds" * task.seeded
+    words = f"a walk{f' of up to {walk.hops} links' if walk.hops else ''}{start} along "
+    if variant in (MERGED, VERSATILITY):
+        words += _listed(names) + " (versatility)" * (variant == VERSATILITY)
+    else:
+        words += f"{' and then '.join(names)} ({variant.name})"
+    boosts = [f"{'many' if layer.boost > 0 else 'few'} {layer.name}" for layer in layers if layer.boost]
+    return words + f", favouring nodes with {_listed(boosts)} links" * bool(boosts) + _fading(walk)
+
+
+def _fading(ranking: Ranking) -> str:
+    return f", where a link counts half after {ranking.job.half_life}" if ranking.job.half_life else ""
+
+
+def _listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

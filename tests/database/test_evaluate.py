@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from mpr_graphdb import InputError, Job, Layer, analysis
-from mpr_graphdb.evaluation.reading import specs_of
 from mpr_graphdb.evaluation.tasks.options import TaskOptions
+from mpr_graphdb.evaluation.view import specs_of
 
 from ..graphs import FLAGS, JOB
 from ..oracle import dense
@@ -28,7 +28,7 @@ def held_out(graph, layers):
     gains = np.zeros(task.view.size)
     for part in (task.validation, task.test):
         gains[part.rows] = part._gains
-    return gains > 0, [task.view.blocks(spec).in_degree > 0 for spec in specs_of(task.job)], task.description
+    return gains > 0, [task.view.links(spec).in_degree > 0 for spec in specs_of(task.job)], task.description
 
 
 def planted(graph, nodes=600):

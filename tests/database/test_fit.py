@@ -3,20 +3,18 @@
 import json
 import tomllib
 from dataclasses import replace
-from datetime import date
 from pathlib import Path
 
 import numpy as np
 import pytest
-from sklearn.metrics import dcg_score, roc_auc_score
+from sklearn.metrics import roc_auc_score
 
-from mpr_graphdb import Job, Layer, Variant, analysis, rank, read, read_jobs
-from mpr_graphdb.evaluation import writing
+from mpr_graphdb import Layer, analysis, fit, queries, rank, read_jobs, refresh
+from mpr_graphdb.evaluation.candidates import Candidate, ways_to_count
 from mpr_graphdb.evaluation.counting import cypher_of
-from mpr_graphdb.evaluation.rankings import CountRanking
-from mpr_graphdb.evaluation.reading import specs_of
-from mpr_graphdb.evaluation.result import fit, fitted
+from mpr_graphdb.evaluation.result import fitted
 from mpr_graphdb.evaluation.tasks.options import TaskOptions
+from mpr_graphdb.personalized.engine import Push
 
 from ..graphs import FLAGS, JOB
 
@@ -62,11 +60,14 @@ def test_a_shop_at_its_natural_directions_gets_a_job_that_runs_unedited(graph, m
     shop(graph)
     before, shown = graph.everything(), mpr("fit", "shop", "--predict", "BOUGHT", "--write", "next")
     assert shown.code == 0 and graph.everything() == before
-    assert "The choice is " in shown.out and "another layer links already" in " ".join(shown.out.split())
+    use, how_good, then = shown.out.splitlines()[:3]
+    assert use.startswith("Use a walk") and how_good.startswith("Of the 20 suggested, about ")
+    assert then == "Next, store it with `mpr refresh next`." and shown.err.strip().endswith(then)
     assert Path("mpr.toml").read_text().startswith(SHOP + "\n\n# Found by")
     job = read_jobs()["next"]
     assert tomllib.loads(shown.out[shown.out.index("[jobs.next]") :])["jobs"].keys() == {"next"}
-    assert dict(job.recommend) == {"label": "Product", "to": "Customer", "k": 20, "exclude": "BOUGHT"}
+    assert dict(job.recommend).items() >= {"label": "Product", "to": "Customer", "k": 20, "exclude": "BOUGHT"}.items()
+    assert job.recommend["fill"] and job.max_drop == 0.9
     walked = {layer.name: layer.direction for layer in job.layers if layer.strength}
     assert walked["VIEWED"] == "undirected" and "NOISE" not in walked
     assert mpr("refresh", "next").code == 0
@@ -75,25 +76,37 @@ def test_a_shop_at_its_natural_directions_gets_a_job_that_runs_unedited(graph, m
     mpr("fit", "shop", "--predict", "BOUGHT", "--write", "next").refused("already has a job 'next'")
 
 
-def test_the_lists_of_the_job_score_what_the_table_says(graph):
-    """The test's links are deleted from the database, and the job is then asked as a user would ask it."""
+def test_the_lists_of_the_job_score_what_the_table_says_and_keep_what_the_job_sets(graph):
+    """The test's links are deleted from the database, and the job is then refreshed and read as a user would."""
     job = shop(graph)
-    task = TaskOptions(predict="BOUGHT", k=5).task(graph.driver, job, None)
+    graph.run("MATCH (c:Customer)-[:VIEWED]->(p) WHERE p.id ENDS WITH '1' CREATE (c)-[:BLOCKED]->(p)")
+    own = {"label": "Product", "to": "Customer", "k": 5, "where": "NOT n.id ENDS WITH '7'"}
+    own["exclude"] = ("BOUGHT", "NOISE", "BLOCKED")
+    job = replace(job, variants=["merged"], recommend=own, schedule="0 3 * * *", scale="max", max_drop=0.5)
+    task = TaskOptions().task(graph.driver, job, None)
     found, (fold,), keys = fitted(task), task.test.folds, task.view.nodes.keys.get_level_values(1)
-    whole, kept = (one.blocks(task.target).listed for one in (read_whole(graph, job), fold.view))
-    gone = [[keys[a], keys[b]] for b, a in zip(*(whole > kept).nonzero(), strict=True)]
-    graph.run("UNWIND $gone AS pair MATCH ({id: pair[0]})-[r:BOUGHT]->({id: pair[1]}) DELETE r", gone=gone)
-    network, items, each = read(graph.driver, found.job), keys[fold.candidates], []
-    for seed, hidden in zip(fold.seeds, fold.hidden.toarray() * 1, strict=True):
-        options = {"variant": found.job.shown_variant(), "label": "Product", "exclude_linked": "BOUGHT"}
-        scores = network.rank([keys[seed]], **options).reindex(items, fill_value=0)
-        each.append(dcg_score([hidden * (scores > 0)], [scores], k=5) / dcg_score([hidden], [hidden], k=5))
+    assert found.job != job and dict(found.job.recommend).items() >= own.items()
+    assert (found.job.schedule, found.job.scale, found.job.max_drop) == ("0 3 * * *", "max", 0.5)
+    assert {layer.name: layer.strength for layer in found.job.layers}["NOISE"] == 0
+    (kept,) = fold.view.layers[0].relationships
+    pairs = [[keys[a], keys[b]] for a, b in zip(kept.others, kept.rows, strict=True)]
+    graph.run("MATCH (a)-[r:BOUGHT]->(b) WHERE NOT [a.id, b.id] IN $pairs DELETE r", pairs=pairs)
+    refresh(graph.driver, found.job)
+    worth, each = 1 / np.log2(np.arange(5) + 2), []
+    for seed, hidden in zip(fold.seeds, fold.hidden.toarray(), strict=True):
+        listed = queries.recommended(graph.driver, "shop", keys[seed])["id"]
+        each.append(listed.isin(keys[hidden]) @ worth / worth[: hidden.sum()].sum())
     assert found.table.set_index("job").loc[True, "ndcg"] == pytest.approx(np.mean(each), abs=1e-4)
 
 
-def read_whole(graph, job):
-    graph.run("MATCH (n) SET n.any = toInteger(substring(n.id, 1))")
-    return TaskOptions(against="any").task(graph.driver, job, None).view
+def test_on_a_large_graph_the_lists_come_from_a_push_and_lead_to_the_same_layers(graph):
+    job = shop(graph)
+    job = replace(job, layers=job.layers[:2])
+    pushed, exact = (TaskOptions(predict=1, method=one).task(graph.driver, job, None) for one in (Push(100), None))
+    assert "VIEWED" in [layer.name for layer in fitted(pushed).job.layers if layer.strength]
+    walk = Candidate(hops=3).on(*(spec.turned("undirected") for spec in exact.specs)).ranking(exact)
+    rough, value = (task.test.outcome(walk).value for task in (pushed, exact))
+    assert rough != value and rough == pytest.approx(value, rel=0.2)
 
 
 def test_known_cases_give_a_seeded_job_that_scores_what_the_table_says(graph):
@@ -131,12 +144,13 @@ def test_a_random_graph_yields_nothing(graph, mpr):
     job = replace(JOB, layers=[Layer("B", name="twin", direction="reverse"), Layer("B")])
     for task, column, ceiling in (({"predict": "B"}, "ndcg", 0.07), ({"spread": "marked"}, "auc", 0.7)):
         found, table = fit(graph.driver, job, **task), analysis.evaluate(graph.driver, job, **task)
-        assert found.verdict.startswith("Counting wins") and "better than chance" in found.verdict
+        assert found.verdict.startswith("Nothing here is clearly better than chance") and "wins" not in found.verdict
+        assert found.job == job and found.cypher is None and not found.table["chosen"].any()
         assert table.attrs["verdict"].startswith("Nothing beats")
         assert max(table[column].max(), found.table[column].max()) < ceiling
     assert {"links to the seeds in B", "in-degree in B"} < set(table["ranking"])
     shown = json.loads(mpr("fit", *FLAGS[:-4], "--layer", "B", "--predict", "1", "--format", "json").out)
-    assert shown["table"][1]["ranking"] == "popularity in B" and "[jobs.j]" in shown["job"]
+    assert shown["table"][1]["ranking"].startswith("popularity in B") and "[jobs.j]" in shown["job"]
 
 
 def test_awkward_layers_are_fitted_like_any_other(graph):
@@ -147,50 +161,54 @@ def test_awkward_layers_are_fitted_like_any_other(graph):
     job = replace(JOB, through="Team", layers=layers)
     assert fit(graph.driver, job, spread="marked").job.layers == (Layer("IN", direction="undirected"),)
     found = fit(graph.driver, job, predict="B")
-    assert "its relationships after 2024" in found.truth and found.job.recommend["exclude"] == "B"
+    assert "its relationships after 2024" in found.truth and len(found.table) > 3
 
 
 COUNTED = [
-    Layer("A", weight="w", direction="reverse", where="r.w > 1", name="weighted"),
+    Layer("A", weight="w", direction="reverse", where="r.w > 1 // heavy", name="weighted", time="t", half_life="9d"),
     Layer({"A": 2, "B": 0.5}, direction="undirected"),
-    Layer("IN", via="Team", parallel="count"),
+    Layer("IN", via="Team", parallel="count", max_group=7),
     Layer("IN", via="Team", name="teams"),
-    Layer(path="(a:P)-[r:A]->(:P)-[:B]-(:P)", weight="r.w", direction="undirected"),
+    Layer("IN", via="Team", name="faded teams", time="day", half_life="20d"),
+    Layer(
+        path="(source:P WHERE source.id > 3)-[r:A]->(a:P {kind: 'x'})-[link1:B]-(b1:P)",
+        weight="r.w",
+        time=["r.t", "link1.at"],
+        half_life="30d",
+        direction="undirected",
+    ),
     Layer(query="MATCH (source:P)-[r:A]->(target:P) RETURN source, target, r.w AS weight", direction="undirected"),
-    Layer(query="MATCH (source:P)-[:B]->(target:P) RETURN source, target", name="bare"),
-    Layer("B"),
+    Layer(query="MATCH (source:P)-[r:B]->(target:P) RETURN source, target, r.at AS at", name="bare", time="at"),
+    Layer("B", time="at", half_life="5d"),
     Layer(["A", "B"], direction="undirected", parallel="count", where="r.w > 1", name="repeats"),
-    Layer("A", direction="reverse"),
+    Layer("A", direction="reverse", weight="a\tb", default_weight=0, negative="only"),
 ]
 
 
-def test_the_cypher_of_a_count_gives_that_count(graph):
+def test_each_count_is_ranked_alike_by_the_search_by_its_job_and_by_its_cypher(graph):
     groups(graph)
-    job = replace(JOB, layers=COUNTED, where="n.id % 7 > 0")
+    graph.run(
+        "MATCH (a)-[r]->(b) WITH a, r, 1700000000 + (7 * a.id + size(toString(b.id)) * 13) % 100 * 86400 AS t "
+        "SET r.t = t, r.at = datetime({epochSeconds: t}), r.day = date(datetime({epochSeconds: t})), a.kind = 'x', "
+        "r.`a\tb` = a.id % 4 - 2"
+    )
+    graph.run("MATCH (n:P) WHERE n.id < 9 CREATE (n)-[:A {w: 2, t: 1705000000000}]->(n)")
+    period = {"window": "70d", "as_of": "2024-02-10", "timezone": "Asia/Tokyo"}
+    job = replace(JOB, layers=COUNTED, where="n.id % 7 > 0", variants=["merged"], **period)
     task = TaskOptions(spread="marked").task(graph.driver, job, None)
-    keys, specs = task.view.nodes.keys.to_numpy(), tuple(specs_of(job))
-    marked = (keys % 4 == 0) & (keys < 280)
+    everyone, from_seeds = ways_to_count(task)
     for count in [
-        *(CountRanking((spec,)) for spec in specs),
-        CountRanking(specs),
-        CountRanking(specs, from_seeds=True),
+        *(everyone.on(spec) for spec in task.specs),
+        *(way.on(*task.specs) for way in (everyone, from_seeds)),
     ]:
-        senders = marked * 1.0 if count.from_seeds else np.ones(len(keys))
-        links = sum(task.view.links(spec).inflow(senders) for spec in count.specs) * ~(marked & count.from_seeds)
-        best = np.lexsort([keys, -links.round(9)])[:20]
-        cypher = cypher_of(task, count)
-        assert dict(graph.run(cypher)) == pytest.approx(dict(zip(keys[best], links[best], strict=True))), cypher
-
-
-def test_each_direction_is_made_as_it_would_be_read(graph):
-    groups(graph)
-    graph.run("MATCH (n:P) WHERE n.id < 9 CREATE (n)-[:A {w: 2}]->(n)")
-    job = replace(JOB, layers=COUNTED, variants=["merged", "combined"])
-    task = TaskOptions(spread="marked").task(graph.driver, job, None)
-    held = read(graph.driver, job)._held
-    probe, order = np.arange(1.0, 321), held.keys.to_numpy()
-    for spec, links in zip(specs_of(job), held.layers, strict=True):
-        assert task.view.links(spec).inflow(probe)[order] == pytest.approx(links.inflow(probe[order]))
+        ranking = count.ranking(task)
+        scores, cypher = rank(graph.driver, ranking.job).scores["merged"].sort_index(), cypher_of(task, ranking)
+        if not count.alpha:
+            assert task.test.scorer.scores(ranking)[:, 0] == pytest.approx(scores.to_numpy())
+        best = scores[(scores.index % 4 > 0) | (scores.index >= 280) | (not count.alpha)].nlargest(20)
+        keys, links = np.array(graph.run(cypher)).T
+        assert "\t" not in cypher and scores[keys].to_numpy() == pytest.approx(best.to_numpy(), rel=1e-4), cypher
+        assert links / links[0] == pytest.approx(best.to_numpy() / best.iloc[0], rel=1e-4), cypher
 
 
 def test_a_truth_that_cannot_be_fitted_is_refused(graph, mpr):
@@ -207,17 +225,11 @@ def test_a_truth_that_cannot_be_fitted_is_refused(graph, mpr):
         "--predict C": "no layer 'C'",
         "--layer Rare --predict Rare": "too few examples",
         "--spread few --predict A": "two different truths",
+        "--similar A --predict A": "two different truths",
+        "--repeats": "Add --predict",
+        "--layer Rare --similar Rare": "too few examples",
+        "--replace": "given by flags",
+        "--replace --write x": "Give one of them",
     }.items():
         mpr("fit", *FLAGS, *flags.split()).refused(words)
     mpr("fit", "--label", "P", "--layer", "A", "--predict", "A").refused("needs a key")
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-def test_a_written_job_reads_back_and_the_file_keeps_its_bytes(encoding):
-    layers = [Layer({'a "b"': 2}, where="r.x = '\\n' // é\n", strength=0.25), Layer(path="(:P)-[:A]->(:P)", name="x")]
-    settings = {"seeds": {"a.b": 2.0}, "variants": [Variant("soft", 0.5, 1)], "parameters": {"on": date(2024, 1, 2)}}
-    job = Job(name="my job", label=["P", "Q"], key={"P": "id", "Q": "a b"}, layers=layers, **settings)
-    path, before = Path("mpr.toml"), SHOP.replace("\n", "\r\n").encode(encoding)
-    path.write_bytes(before)
-    writing.add_job(path, job, "two\nlines")
-    assert path.read_bytes().startswith(before) and read_jobs()["my job"] == job

@@ -1,16 +1,10 @@
 """`fit` must not fool its user. These are short runs of the simulations in benchmarks/fitting.py."""
 
-import numpy as np
 import pytest
 
-from benchmarks.simulated import coverage, layers_chosen, margin_among_leaders, margin_on, planted
+from benchmarks.simulated import coverage, job_chosen, layers_chosen, margin_among_leaders, margin_on, planted
 from mpr_graphdb.evaluation.evaluation import evaluated
-from mpr_graphdb.evaluation.list_evaluator import ListEvaluator
-from mpr_graphdb.evaluation.rankings import Hyperparameters
-from mpr_graphdb.evaluation.reading import specs_of
 from mpr_graphdb.evaluation.result import fitted
-from mpr_graphdb.evaluation.search.structures import Structure
-from mpr_graphdb.kernel.model.measure import NAMED
 
 
 def test_a_layer_of_noise_is_seldom_chosen():
@@ -30,7 +24,7 @@ def test_layers_that_each_know_a_part_are_merged():
 def test_few_labels_keep_it_low_and_it_says_why():
     found = fitted(planted("spread", 0, ["cause", "weak"], known=0.3))
     assert found.table["rung"].tolist() == ["now", "counting", "one layer", "merged"]
-    assert "too few known cases to go higher" in found.verdict and "too little to judge" in found.verdict
+    assert "too few known cases to fit strengths" in found.verdict and "too little to judge" in found.verdict
 
 
 def test_intervals_cover_the_true_difference():
@@ -44,11 +38,5 @@ def test_a_better_alpha_is_not_credited_to_a_layer_of_noise():
     assert "PageRank on cause1 (neutral), alpha 0.3" in table.loc[table["kind"] == "baseline", "ranking"].tolist()
 
 
-@pytest.mark.parametrize("variant", ["merged", "additive"])
-def test_walking_only_nearby_scores_about_as_the_whole_walk(variant):
-    task = planted("predict", 0, ["weak", "cause"], nodes=600)
-    structure = Structure(tuple(spec.turned("undirected") for spec in specs_of(task.job)), NAMED[variant])
-    walk, settings = structure.walk(task, Hyperparameters(0.5, 0)), ([0.1, 0.7], [0.5])
-    nearby = ListEvaluator(task.test.folds, 20, True, False, np.random.default_rng(0)).outcomes(walk, *settings)
-    for setting, outcome in task.test.outcomes(walk, *settings).items():
-        assert nearby[setting].value == pytest.approx(outcome.value, rel=0.05) and outcome.value > 0.1
+def test_random_times_seldom_give_a_half_life():
+    assert sum(job_chosen(planted("hold_out", seed, ["cause"], nodes=200, timed=True)).fades for seed in range(20)) <= 1

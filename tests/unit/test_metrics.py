@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import spearmanr
 from sklearn.metrics import ndcg_score, roc_auc_score
 
-from mpr_graphdb.evaluation.metrics import beaten, discount, ndcg, placings, top_of
+from mpr_graphdb.evaluation.metrics import beaten, ndcg, top_of
 from mpr_graphdb.evaluation.tasks.leaders import halves_of
 
 
@@ -33,20 +33,6 @@ def test_a_resampled_ndcg_is_that_of_the_nodes_drawn():
     found, ideal = (top.dcg(counts[:, top.nodes], 10) for top in (top_of(one, gains, 10) for one in (scores, gains)))
     expected = [ndcg_score([gains.repeat(row)], [scores.repeat(row)], k=10) for row in counts]
     assert found / ideal == pytest.approx(expected)
-
-
-@pytest.mark.parametrize("levels", [1, 5, 10**4])
-def test_the_places_of_hidden_links_add_up_to_each_lists_ndcg(levels):
-    rng = np.random.default_rng(levels)
-    table, hidden = 1 + tied(rng, (8, 60), levels), rng.random((8, 60)) < 0.2
-    rows = hidden.nonzero()[0]
-    worth, _ = placings(table, rows, table[hidden], 10)
-    expected = [ndcg_score([truth], [scores], k=10) for truth, scores in zip(hidden, table, strict=True)]
-    assert np.bincount(rows, worth) / discount(hidden.sum(axis=1), 10) == pytest.approx(expected)
-
-
-def test_a_node_that_the_walk_never_reached_is_no_hit():
-    assert not np.any(placings(np.array([[1.0, 0, 0]]), np.array([0]), np.array([0.0]), 3))
 
 
 def test_auc_is_that_of_scikit_learn_with_ties():

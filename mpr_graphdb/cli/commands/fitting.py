@@ -8,11 +8,17 @@ TRUTHS = (
     option("--against", "Who matters: compare rankings with this node property.", metavar="PROPERTY"),
     option("--spread", "Who is like the known cases: the nodes where this property is true.", metavar="PROPERTY"),
     option("--predict", "What comes next for a node: its links in this layer, by name or number.", metavar="LAYER"),
+    option("--repeats", "With --predict: also look for links that it has made before.", is_flag=True, default=None),
+    option("--similar", "What goes with an item: those that the same source links to in this layer.", metavar="LAYER"),
 )
 _SPLIT = (
-    option("--hold-out", "With no other truth: the layer in which nodes are to gain links.  [default: the last]"),
+    option("--hold-out", "Who gains links in this layer.  [default: the last; or what the job's lists are for]"),
     option("--share", "How much of the links or the cases to hide.", type=float, default=0.2, show_default=True),
-    option("-k --k", "How many leaders NDCG looks at.  [default: 100; with --predict, 20]", type=click.IntRange(1)),
+    option(
+        "-k --k",
+        "How many leaders NDCG looks at.  [default: 100; for lists, the job's k or 20]",
+        type=click.IntRange(1),
+    ),
     option("--random-seed", "The same number gives the same table.", type=int, default=0, show_default=True),
 )
 
@@ -25,6 +31,7 @@ COMMANDS = (
         *TRUTHS,
         *_SPLIT,
         option("--write", "Add the job to the job file under this name.", metavar="NAME"),
+        option("--replace", "Rewrite the job in its file, and keep its name and comments.", "in_place", is_flag=True),
         FORMAT,
         DATABASE,
     ),

@@ -1,14 +1,13 @@
 """Stepwise selection, from counting links to versatility: a family of models is taken only where it clearly wins."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
-from ..rankings import CHANCE, CountRanking
-from ..reading import LayerSpec
-from ..significance import Outcome
+from ..candidates import Candidate, ways_to_count
+from ..significance import FEWEST_TO_FIT
 from ..tasks.task import Task
-from . import families
-from .structures import plain
+from ..view import LayerSpec
+from . import families, settings
 from .tuner import LIKELY, Tuned, Tuner, best
 
 
@@ -24,125 +23,140 @@ class Family(StrEnum):
 # The chance with which a family that is no better and no worse may be taken by luck. A layer of noise at a small
 # strength is such a case. At full strength it does harm, which luck has to make up first, so `merged` needs less proof.
 _RISKS = {
-    Family.COUNTING: 0.025,
     Family.ONE_LAYER: 0.005,
     Family.MERGED: 0.1,
     Family.STRENGTHS: 0.0125,
     Family.PAPER: 0.005,
     Family.VERSATILITY: 0.0025,
 }
-# With fewer examples to choose by, what is fitted in the families after `merged` is mostly noise.
-FEWEST_TO_FIT = 50
 
 
 @dataclass
 class Selected:
-    """The best of each family that was tried, and the family of the `choice` among the walks.
+    """The best of each family that was tried, and the family of the chosen `walk`.
 
-    `counts` is whether that walk fails to beat the best `count` clearly. `rankings` is how many were scored.
+    `counts` is whether that walk fails to beat the best count. `informative` is whether anything clearly beats
+    chance, and `rankings` is how many were scored.
     """
 
-    count: tuple[str, CountRanking, Outcome]
     bests: dict[Family, Tuned]
-    choice: Family = Family.ONE_LAYER
+    walk: Family = Family.ONE_LAYER
     counts: bool = False
+    informative: bool = False
     curves: dict[int, dict[float, float]] = field(default_factory=dict)
     rankings: int = 0
 
     @property
     def chosen(self) -> Tuned:
-        return self.bests[self.choice]
+        return self.bests[Family.COUNTING if self.counts else self.walk]
 
 
 def select(task: Task) -> Selected:
     tuner = Tuner(task)
-    with tuner.showing(_title(Family.ONE_LAYER)):
-        singles = families.single_layers(tuner)
-        found = Selected(_best_count(task, singles), {Family.ONE_LAYER: _one_layer(tuner, singles)})
+    with tuner.showing("Trying each layer by itself"):
+        *counts, singles = _single_layers(tuner, [*ways_to_count(task), Candidate(hops=settings.usual_hops(task))])
+        anchor = settings.with_best_jump(tuner, _best_layer(tuner, singles, _RISKS[Family.ONE_LAYER]))
+        anchor = settings.with_best_boosts(tuner, anchor, singles)
+        count = best(_best_count(tuner, some) for some in counts)
+    found = Selected({Family.COUNTING: count, Family.ONE_LAYER: anchor})
     if len(singles) > 1:
         _other_families(tuner, singles, found)
-    found.counts = not tuner.beats(found.chosen, found.count[2], _RISKS[Family.COUNTING], tuner.everything)
+    with tuner.showing("Trying other lengths of the walk"):
+        found.bests[found.walk] = walk = settings.with_best_hops(tuner, found.bests[found.walk])
+    found.counts = not tuner.beats(walk, count, LIKELY, tuner.walks)
+    found.informative = tuner.beats(found.chosen, task.validation.chance, settings.RISK / 10, tuner.walks)
     found.rankings = tuner.rankings
     return found
 
 
-def _title(family: Family) -> str:
-    return f"Trying {family}, step {list(Family).index(family) + 1} of {len(Family)}"
-
-
-def _best_count(task: Task, singles: list[Tuned]) -> tuple[str, CountRanking, Outcome]:
-    """Counting gets the directions and weighings that the walks were given."""
-    counts = dict(task.counts)
-    for one in singles:
-        count = CountRanking(one.structure.specs)
-        if not any(
-            [spec.identity for spec in known.specs] == [count.specs[0].identity] and not known.from_seeds
-            for known in counts.values()
-        ):
-            counts[f"in-degree in {one.structure.words(task)}"] = count
-    scored = ((name, count, task.validation.outcome(count)) for name, count in counts.items())
-    return max(scored, key=lambda one: round(one[2].value, 9))
-
-
-def _one_layer(tuner: Tuner, singles: list[Tuned]) -> Tuned:
-    """Where a layer's own links are hidden, another has to beat it. Where none finds anything, the fullest is kept."""
+def _single_layers(tuner: Tuner, kinds: list[Candidate]) -> list[list[Tuned]]:
+    """Each layer in each of these kinds of ranking. If fading clearly helps any kind, each gets its best half-life."""
     task = tuner.task
-    if task.target is None:
-        if tuner.beats(top := best(singles[::-1]), task.validation.outcome(CHANCE), LIKELY):
-            return top
-        return max(
-            singles[::-1],
-            key=lambda one: sum(len(hop.rows) for hop in task.view.layers[one.structure.positions[0]].relationships),
-        )
-    own = singles[task.target.at]
-    others = [one for one in tuner.everything if one.structure.positions != own.structure.positions]
-    return best(singles) if tuner.beats(best(singles), own, _RISKS[Family.ONE_LAYER], others) else own
+    singles = [[families.single_layer(tuner, kind, spec) for spec in task.specs] for kind in kinds]
+    timed = [[one for one in some if task.can_fade(one.candidate.specs[0])] for some in singles]
+    if not timed[0]:
+        return singles
+    unfaded = [_best_layer(tuner, some, _RISKS[Family.ONE_LAYER]) for some in timed]
+    faded = [settings.half_lives(tuner, one) for one in unfaded]
+    if all(tuner.preferring(one, some, settings.RISK) is one for one, some in zip(unfaded, faded, strict=True)):
+        return singles
+    for at, (one, some) in enumerate(zip(unfaded, faded, strict=True)):
+        if half_life := best([one, *some]).candidate.specs[0].layer.half_life:
+            again = (old.candidate.on(task.faded(old.candidate.specs[0], str(half_life))) for old in singles[at])
+            singles[at] = [families.best_weighing(tuner, tuner.tuned(candidate)) for candidate in again]
+    return singles
+
+
+def _best_layer(tuner: Tuner, singles: list[Tuned], risk: float) -> Tuned:
+    """Another layer has to beat the task's own. Where none finds anything, the fullest is kept."""
+    task = tuner.task
+    for own in singles:
+        if task.target and own.candidate.positions == [task.target.at]:
+            return tuner.preferring(own, [one for one in singles if one is not own], risk)
+    if tuner.beats(top := best(singles[::-1]), task.validation.chance, LIKELY):
+        return top
+    sizes = [sum(len(hop.rows) for hop in layer.relationships) for layer in task.view.layers]
+    return max(singles[::-1], key=lambda one: sizes[one.candidate.positions[0]])
+
+
+def _best_count(tuner: Tuner, singles: list[Tuned]) -> Tuned:
+    single = _best_layer(tuner, singles, _RISKS[Family.MERGED])
+    merged = tuner.tuned(single.candidate.on(*(one.candidate.specs[0] for one in singles)))
+    return _pruned(tuner, merged, LIKELY) if tuner.beats(merged, single, _RISKS[Family.MERGED]) else single
 
 
 def _other_families(tuner: Tuner, singles: list[Tuned], found: Selected) -> None:
-    task, anchor = tuner.task, found.chosen.structure.positions[0]
-    with tuner.showing(_title(Family.MERGED)):
+    task, anchor = tuner.task, found.bests[Family.ONE_LAYER]
+    with tuner.showing("Trying the layers together"):
         merged = families.merged_layers(tuner, singles, anchor)
         _step(tuner, found, Family.MERGED, merged)
     if task.validation.examples < FEWEST_TO_FIT or not merged:
         return
-    with tuner.showing(_title(Family.STRENGTHS)):
+    with tuner.showing("Trying each layer's strength"):
         strengths = families.fitted_strengths(tuner, singles, anchor, best(merged))
         _step(tuner, found, Family.STRENGTHS, strengths.tuned)
-    found.curves, near = strengths.curves, best(found.bests.values())
+    found.curves, near = strengths.curves, _best_walk(found).candidate
 
     def promise(spec: LayerSpec) -> tuple[bool, bool, float]:
-        """The layer whose links are predicted has to be in the job, so it leads."""
+        """A layer that the lists exclude has to be in the job, so it leads."""
         curve = strengths.curves.get(spec.at, {0.0: 0.0})
-        first = task.target.at if task.target and task.seeding else anchor
-        return spec.at == first, spec.at == anchor, max(curve.values()) - curve[0.0]
+        needed = any(one.at == spec.at for one in task.excluded)
+        return needed, [spec.at] == anchor.candidate.positions, max(curve.values()) - curve[0.0]
 
-    leading = sorted((plain(spec) for spec in best(merged).structure.specs), key=promise, reverse=True)
-    for family, tuned in ((Family.PAPER, families.papers_variants), (Family.VERSATILITY, families.versatility)):
-        with tuner.showing(_title(family)):
-            _step(tuner, found, family, tuned(tuner, leading, near))
-
-
-def _step(tuner: Tuner, found: Selected, family: Family, tuned: list[Tuned]) -> None:
-    """The best of a family must be ahead of all simpler families, and clearly ahead of the one that has been taken."""
-    if not tuned:
+    leading = sorted((spec.changed(strength=1.0) for spec in best(merged).candidate.specs), key=promise, reverse=True)
+    if not (sample := task.validation.for_whole_walks()):
         return
-    top = best(tuned)
-    ahead = top.value > max(one.value for one in found.bests.values())
-    if ahead and tuner.beats(top, found.chosen, _RISKS[family], list({one.structure: one for one in tuned}.values())):
-        top, found.choice = _pruned(tuner, family, top), family
+    screening = tuner if sample is task.validation else Tuner(replace(task, validation=sample))
+    for family, search in ((Family.PAPER, families.papers_variants), (Family.VERSATILITY, families.versatility)):
+        with screening.showing(f"Trying other variants: {family}"):
+            if (tried := search(screening, leading, near)) and screening is not tuner:
+                tried = tuner.those_that_solve([best(tried).candidate], near=True)
+            _step(tuner, found, family, tried)
+
+
+def _best_walk(found: Selected) -> Tuned:
+    return best(one for family, one in found.bests.items() if family is not Family.COUNTING)
+
+
+def _step(tuner: Tuner, found: Selected, family: Family, tried: list[Tuned]) -> None:
+    """The best of a family must be ahead of all simpler walks, and clearly ahead of the one that has been taken."""
+    if not tried:
+        return
+    top = best(tried)
+    if top.value > _best_walk(found).value and tuner.beats(top, found.bests[found.walk], _RISKS[family], tried):
+        # A layer at a fitted strength does no harm, so it has to show that it helps.
+        risk = LIKELY if family is Family.MERGED else 2 * _RISKS[family] / max(len(tuner.task.specs) - 2, 1)
+        top, found.walk = _pruned(tuner, top, risk), family
     found.bests[family] = top
 
 
-def _pruned(tuner: Tuner, family: Family, whole: Tuned) -> Tuned:
-    """Less the layers that only ride along. One at a fitted strength does no harm, so it has to show that it helps."""
-    kept, task = whole, tuner.task
-    risk = LIKELY if family is Family.MERGED else _RISKS[family] / max(len(task.job.layers) - 2, 1) * 2
-    needed = task.target.at if task.target and task.seeding and family in (Family.PAPER, Family.VERSATILITY) else None
-    while len(kept.structure.specs) > 2:
-        fewer = (kept.structure.without(at) for at in kept.structure.positions if at != needed)
-        simpler = best(tuner.tuned(structure, kept.setting) for structure in fewer)
-        if tuner.beats(whole, simpler, risk):
+def _pruned(tuner: Tuner, whole: Tuned, risk: float) -> Tuned:
+    """Less the layers that only ride along."""
+    kept = whole.candidate
+    while len(kept.specs) > 2:
+        fewer = (kept.on(*(spec for spec in kept.specs if spec is not out)) for out in kept.specs)
+        simpler = tuner.those_that_solve(fewer, near=True)
+        if not simpler or tuner.beats(whole, best(simpler), risk):
             break
-        kept = simpler
-    return tuner.tuned(kept.structure)
+        kept = best(simpler).candidate
+    return tuner.tuned(kept)

@@ -1,32 +1,34 @@
-"""Try walks on the validation part, each at its best α and hub discount, and keep what was found."""
+"""Score candidates on the validation part, each at its best α and hub discount, and keep what was found."""
 
 import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain
 
 from ... import progress
 from ...errors import ConvergenceError, InputError
 from ...kernel.model.measure import UNORDERED
-from ..rankings import Hyperparameters
+from ..candidates import Candidate
 from ..significance import Outcome
 from ..tasks.task import Task
-from .structures import Structure
 
 log = logging.getLogger(__name__)
 
-ALPHAS = (0.1, 0.3, 0.5, 0.7, 0.85)
-DISCOUNTS = (-0.5, -0.25, 0.0, 0.25, 0.5, 0.75, 1.0)
-# A lead of one standard error, which is enough to settle what makes no walk more complex.
+# The more usual values come first, and so are taken where others do no better.
+ALPHAS = (0.5, 0.7, 0.3, 0.85, 0.1)
+DISCOUNTS = (0.0, 0.25, -0.25, 0.5, -0.5, 0.75, 1.0)
+# The risk at a lead of one standard error, which is enough to settle what makes no job more complex.
 LIKELY = 0.16
-# A gain under this share of the metric is not worth a more complex walk, however sure it is.
-_LEAST_GAIN = 0.01
+# A gain under this share of the metric is not worth another job, however sure it is.
+LEAST_GAIN = 0.01
+
+Grid = tuple[Candidate, ...]
 
 
 @dataclass(frozen=True)
 class Tuned:
-    structure: Structure
-    setting: Hyperparameters
+    candidate: Candidate
     outcome: Outcome
 
     @property
@@ -39,15 +41,26 @@ def best(tuned: Iterable[Tuned]) -> Tuned:
     return max(tuned, key=lambda one: round(one.value, 9))
 
 
+def grid(candidate: Candidate, alphas: Sequence[float], discounts: Sequence[float]) -> Grid:
+    if candidate.counts:
+        return (candidate,)
+    return tuple(replace(candidate, alpha=alpha, hub_discount=discount) for discount in discounts for alpha in alphas)
+
+
+def around(values: Sequence[float], value: float) -> list[float]:
+    """It and its neighbours in size."""
+    ordered = sorted(values)
+    at = ordered.index(value)
+    return [one for one in values if one in ordered[max(at - 1, 0) : at + 2]]
+
+
 class Tuner:
-    """`rankings` counts all that were scored: each walk at each setting."""
+    """`rankings` counts all that were scored."""
 
     def __init__(self, task: Task) -> None:
-        self.task = task
+        self.task, self.rankings = task, 0
         self._advance: Callable[[int], None] = lambda _: None
-        self._found: dict[Structure, Tuned] = {}
-        self._grids: set[tuple[Structure, Hyperparameters | None]] = set()
-        self.rankings = 0
+        self._found: dict[Grid, Tuned] = {}
 
     @contextmanager
     def showing(self, what: str) -> Iterator[None]:
@@ -57,45 +70,45 @@ class Tuner:
         self._advance = lambda _: None
 
     @property
-    def everything(self) -> list[Tuned]:
-        return list(self._found.values())
+    def walks(self) -> list[Tuned]:
+        return list({one.candidate: one for one in self._found.values() if not one.candidate.counts}.values())
 
-    def tuned(self, structure: Structure, near: Hyperparameters | None = None) -> Tuned:
-        """At every setting, or to save time at those `near` one."""
-        if not {(structure, near), (structure, None)} & self._grids:
-            alphas, discounts = ALPHAS, DISCOUNTS  # type: Sequence[float], Sequence[float]
-            if near:
-                # In a chain of layers, each α is a solve of its own.
-                alphas = _around(ALPHAS, near.alpha) if structure.variant in UNORDERED else [near.alpha]
-                discounts = _around(DISCOUNTS, near.hub_discount)
-            walk = structure.walk(self.task, Hyperparameters(alphas[0], 0))
-            outcomes = self.task.validation.outcomes(walk, alphas, discounts)
-            # Of settings that do equally well, the more usual one is taken.
-            usual = sorted(outcomes, key=lambda one: (abs(one.hub_discount), abs(one.alpha - 0.5)))
-            earlier = [self._found[structure]] if structure in self._found else []
-            self._found[structure] = best([*earlier, *(Tuned(structure, one, outcomes[one]) for one in usual)])
-            self._grids.add((structure, near))
-            self.rankings += len(outcomes)
+    def bests(self, grids: Sequence[Grid]) -> list[Tuned]:
+        """The best of each grid. All must walk the same links in the same way, so that one walk serves them."""
+        if new := [one for one in grids if one not in self._found]:
+            rankings = [candidate.ranking(self.task) for candidate in chain(*new)]
+            part = self.task.validation
+            outcomes = map(part.outcome, rankings) if new[0][0].counts else iter(part.outcomes(rankings))
+            self._found |= {one: best([Tuned(candidate, next(outcomes)) for candidate in one]) for one in new}
+            self.rankings += len(rankings)
             self._advance(1)
-        return self._found[structure]
+        return [self._found[one] for one in grids]
 
-    def those_that_solve(self, structures: Iterable[Structure], near: Hyperparameters | None) -> list[Tuned]:
+    def tuned(self, candidate: Candidate, *, near: bool = False) -> Tuned:
+        """At every α and hub discount, or to save time at those `near` its own."""
+        alphas, discounts = ALPHAS, DISCOUNTS  # type: Sequence[float], Sequence[float]
+        if near and not candidate.counts:
+            # In a chain of layers, each α is a solve of its own.
+            alphas = around(ALPHAS, candidate.alpha) if candidate.variant in UNORDERED else [candidate.alpha]
+            discounts = around(DISCOUNTS, candidate.hub_discount)
+        return self.bests([grid(candidate, alphas, discounts)])[0]
+
+    def those_that_solve(self, candidates: Iterable[Candidate], *, near: bool = False) -> list[Tuned]:
         found = []
-        for structure in dict.fromkeys(structures):
+        for candidate in dict.fromkeys(candidates):
             try:
-                found.append(self.tuned(structure, near))
+                found.append(self.tuned(candidate, near=near))
             except (ConvergenceError, InputError) as error:
-                log.debug("Left out %s. %s", structure.words(self.task), error)
+                log.debug("Left out %s. %s", candidate.name(self.task), error)
         return found
 
     def beats(self, first: Tuned, second: Tuned | Outcome, risk: float, rivals: Sequence[Tuned] = ()) -> bool:
         """Clearly, given that `first` is the best of its `rivals`, and by enough to matter."""
         other = second.outcome if isinstance(second, Tuned) else second
-        return first.value > (1 + _LEAST_GAIN) * other.value and self.task.validation.clearly_better(
+        return first.value > (1 + LEAST_GAIN) * other.value and self.task.validation.clearly_better(
             first.outcome, other, risk, [one.outcome for one in rivals]
         )
 
-
-def _around(grid: Sequence[float], value: float) -> Sequence[float]:
-    at = grid.index(value)
-    return grid[max(at - 1, 0) : at + 2]
+    def preferring(self, usual: Tuned, others: Sequence[Tuned], risk: float = LIKELY) -> Tuned:
+        """The `usual` one, unless the best of the `others` beats it."""
+        return best(others) if others and self.beats(best(others), usual, risk, others) else usual

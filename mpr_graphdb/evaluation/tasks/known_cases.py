@@ -4,13 +4,12 @@ import numpy as np
 
 from ...errors import InputError
 from ...job.model import Job
-from ...kernel.arrays import Vector
-from ...kernel.blocks import Block
-from ..metrics import Places, beaten, ndcg
+from ...kernel.arrays import Indices, Vector
+from ..metrics import beaten, ndcg
 from ..node_evaluator import NodeEvaluator, NodeScorer
-from ..reading import View, specs_of
 from ..significance import Outcome, Resampler
-from .task import Task, counts_of
+from ..view import View, specs_of
+from .task import Task
 
 _FEWEST_CASES = _FEWEST_OTHERS = 10
 # More examples than these would add little to a part but time.
@@ -21,8 +20,11 @@ _FOLDS = 5
 class CaseEvaluator(NodeEvaluator):
     """The AUC of hidden cases against `others`. Each of the `folds` is hidden in turn, and the rest are the seeds."""
 
+    metric, examples_are = "AUC", "known cases"
+    claim = "It ranks a hidden case above another node {} of the time"
+
     def __init__(
-        self, view: View, weights: Vector, folds: list[Places], others: Places, k: int, rng: np.random.Generator
+        self, view: View, weights: Vector, folds: list[Indices], others: Indices, k: int, rng: np.random.Generator
     ) -> None:
         seeds = np.repeat(weights[:, None], len(folds), axis=1)
         for column, fold in enumerate(folds):
@@ -32,8 +34,9 @@ class CaseEvaluator(NodeEvaluator):
         self.effective = min(self.examples, len(others))
         self._folds = np.split(np.arange(self.examples), np.cumsum([len(fold) for fold in folds[:-1]], dtype=int))
         self._cases, self._others = Resampler(self.examples, rng), Resampler(len(others), rng)
+        self.chance = self.graded(np.zeros((len(self.rows), len(folds))))
 
-    def graded(self, scores: Block) -> Outcome:
+    def graded(self, scores: Vector) -> Outcome:
         pairs = [(column[fold], column[self.examples :]) for fold, column in zip(self._folds, scores.T, strict=True)]
         found = np.concatenate([beaten(cases, others) for cases, others in pairs])
         value = float(found.mean())
@@ -80,10 +83,7 @@ def known_cases(
     folds = [fold[:_MOST_CASES] for fold in np.array_split(cases[hidden:], _FOLDS)]
     folds = folds[: max(_MOST_CASES // len(folds[0]), 1)]
     validation = CaseEvaluator(view, weights, folds, others[apart:][:_MOST_OTHERS], k, rng)
-    specs = specs_of(job)
-    counts = counts_of([spec.turned("undirected") for spec in specs], "links to the seeds in {}", from_seeds=True)
-    counts |= counts_of(specs, "in-degree in {}")
     description = (
         f"The truth is {name!r}, which is true of {len(cases):,} nodes. Some are hidden, and the rest are seeds."
     )
-    return Task(job, description, "AUC", "known cases", view, validation, test, counts, seeding={"seeds": name})
+    return Task(job, description, view, validation, test, specs_of(job), asking={"seeds": name})

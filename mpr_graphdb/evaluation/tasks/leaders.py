@@ -7,14 +7,14 @@ import pandas as pd
 
 from ...errors import InputError
 from ...job.model import Job
-from ...kernel.arrays import Vector
-from ...kernel.blocks import Block
-from ..metrics import Places, Top, spearman, top_of
+from ...kernel.arrays import Indices, Vector
+from ..leakage import revealing_layers
+from ..metrics import Top, spearman, top_of
 from ..node_evaluator import NodeEvaluator, NodeScorer
-from ..reading import LayerSpec, View, specs_of
 from ..significance import RESAMPLES, Outcome
-from ..splits import split
-from .task import Task, counts_of
+from ..splits import Splitter
+from ..view import View, specs_of
+from .task import Task
 
 # Each half of the nodes needs enough of them, and enough that stand out, for a resampling to mean anything.
 _FEWEST_NODES, _FEWEST_STANDING_OUT = 20, 6
@@ -25,17 +25,21 @@ _DRAWN = 8192
 class LeaderEvaluator(NodeEvaluator):
     """NDCG@k among some nodes. It is resampled by a Poisson bootstrap, in which only nodes near a top need a draw."""
 
-    def __init__(self, scorer: NodeScorer, rows: Places, gains: Vector, k: int, rng: np.random.Generator) -> None:
+    examples_are = "nodes that stand out"
+
+    def __init__(self, scorer: NodeScorer, rows: Indices, gains: Vector, k: int, rng: np.random.Generator) -> None:
         super().__init__(scorer, rows)
         self._gains, self._k, self._ideal = gains, k, top_of(gains, gains, k)
+        self.metric, self.claim = f"NDCG@{k}", f"On hidden data its top {k} is {{}} as good as a perfect one"
         self._best = self._ideal.once(k) or 1.0
         self._draws = rng.poisson(1, (RESAMPLES, min(len(rows), _DRAWN))).astype(np.int8)
         self.examples = len(rows) - int(np.unique(gains, return_counts=True)[1].max())
         leading = np.sort(gains)[::-1][:k]
         leading = leading / (leading[0] or 1) / np.log2(np.arange(len(leading)) + 2)  # Each one's share of the ideal.
         self.effective = min(self.examples, float(leading.sum() ** 2 / max((leading**2).sum(), 1e-300)))
+        self.chance = self.graded(np.zeros((len(rows), 1)))
 
-    def graded(self, scores: Block) -> Outcome:
+    def graded(self, scores: Vector) -> Outcome:
         top = top_of(scores[:, 0], self._gains, self._k)
         value = top.once(self._k) / self._best
 
@@ -55,7 +59,9 @@ class LeaderEvaluator(NodeEvaluator):
         return np.concatenate([top.dcg(draws[:, top.nodes % _DRAWN], self._k) for draws in parts])
 
 
-def halves_of(scorer: NodeScorer, values: Vector, k: int, rng: np.random.Generator) -> list[LeaderEvaluator]:
+def halves_of(
+    scorer: NodeScorer, values: Vector, k: int, rng: np.random.Generator
+) -> tuple[LeaderEvaluator, LeaderEvaluator]:
     """`values` has NaN where the truth is not known."""
     known = rng.permutation(np.flatnonzero(~np.isnan(values)))
     # Neighbours in truth go to different halves, so that neither gets all of the few large values.
@@ -65,7 +71,7 @@ def halves_of(scorer: NodeScorer, values: Vector, k: int, rng: np.random.Generat
     halves = [LeaderEvaluator(scorer, ordered[sides == side], gains[ordered[sides == side]], k, rng) for side in (0, 1)]
     # A half that happens to lack the largest values is no surer for it.
     halves[0].effective = halves[1].effective = min(half.effective for half in halves)
-    return halves
+    return halves[0], halves[1]
 
 
 def known_values(job: Job, view: View, name: str, values: Vector, k: int, rng: np.random.Generator) -> Task:
@@ -81,13 +87,18 @@ def known_values(job: Job, view: View, name: str, values: Vector, k: int, rng: n
             f"against: {name!r} {amount}, and a comparison needs {_FEWEST_STANDING_OUT} that stand out. Nodes without "
             "it count as unknown, so set it to false or 0 where you know that, or choose another property."
         )
-    return _task(job, view, values, f"The truth is {name!r}, which {len(known):,} nodes have.", k, rng, None)
+    description = f"The truth is {name!r}, which {len(known):,} nodes have."
+    return Task(job, description, view, *halves_of(NodeScorer(view), values, k, rng), specs_of(job))
 
 
-def gained_links(job: Job, whole: View, at: int, share: float, k: int, rng: np.random.Generator) -> Task:
-    earlier = split(whole.layers, whole.nodes.walked, at, share, int(rng.integers(2**62)))
-    view, spec, place = whole.of(earlier.layers), specs_of(job)[at], whole.layers[at].plan.place
-    before, after = (one.blocks(spec).in_degree[: len(whole.nodes.keys)] for one in (view, whole))
+def gained_links(job: Job, whole: View, splitter: Splitter, share: float, k: int, rng: np.random.Generator) -> Task:
+    """Where links are events in time, each one counts, unless the layer says how its parallel ones do."""
+    earlier = splitter.split(whole.layers, whole.nodes.walked, share, int(rng.integers(2**62)))
+    view, specs, place = whole.of(earlier.layers), specs_of(job), whole.layers[splitter.at].plan.place
+    target = specs[splitter.at]
+    events = earlier.by_time and not target.layer.parallel
+    layers = (one.counted(target) if events else one.links(target.plain()) for one in (view, whole))
+    before, after = (links.in_degree[: len(whole.nodes.keys)] for links in layers)
     # The rounding makes equal gains tie, whatever the sums that they are the difference of.
     gained = np.where(after - before > 1e-9 * after, after - before, 0).astype(np.float32).astype(np.float64)
     gainers = int((gained > gained.min()).sum())
@@ -95,16 +106,9 @@ def gained_links(job: Job, whole: View, at: int, share: float, k: int, rng: np.r
         raise InputError(
             f"{place} is too small to split: {gainers} of {len(gained)} nodes gain more than others from "
             f"{earlier.words}. That takes {_FEWEST_STANDING_OUT} of {_FEWEST_NODES}, with links to spare. Hold out "
-            "another layer or share, or compare with a property by --against."
+            "another layer or share, name a property with --against, or store the job untested with `mpr refresh`."
         )
     description = f"The truth is the links that each node gains in {place} from {earlier.words}."
-    return _task(job, view, gained, description, k, rng, spec)
-
-
-def _task(
-    job: Job, view: View, values: Vector, description: str, k: int, rng: np.random.Generator, target: LayerSpec | None
-) -> Task:
-    seeds = view.nodes.seeds
-    validation, test = halves_of(NodeScorer(view, None if seeds is None else seeds[:, None]), values, k, rng)
-    counts = counts_of(specs_of(job), "in-degree in {}")
-    return Task(job, description, f"NDCG@{k}", "nodes that stand out", view, validation, test, counts, target)
+    revealing, notes = revealing_layers(view, whole, target, specs, earlier.by_time, rng)
+    usable = [spec for spec in specs if spec not in revealing]
+    return Task(job, description, view, *halves_of(NodeScorer(view), gained, k, rng), usable, target, notes=notes)

@@ -1,0 +1,81 @@
+"""A ranking as the search varies it, and its name in a table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ..job.layer import Layer
+from ..kernel.model.measure import COUPLING, MERGED, VERSATILITY, Variant
+from .ranking import COUNTING_ALPHA, Ranking
+from .tasks.task import Task
+from .view import LayerSpec
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """`specs` are the layers that are walked, in order and with their strengths. `boosts` have their `boost`.
+
+    One that `counts` links has no hyperparameter to tune.
+    """
+
+    specs: tuple[LayerSpec, ...] = ()
+    variant: Variant = MERGED
+    coupling: float = COUPLING
+    jump: str | None = None
+    alpha: float = 0.5
+    hops: int | None = None
+    hub_discount: float = 0.0
+    boosts: tuple[LayerSpec, ...] = ()
+    counts: bool = False
+
+    @property
+    def positions(self) -> list[int]:
+        return [spec.at for spec in self.specs]
+
+    def on(self, *specs: LayerSpec) -> "Candidate":
+        """With other layers. One by itself has no strength to speak of."""
+        if len(specs) > 1:
+            return replace(self, specs=specs)
+        return replace(self, specs=(specs[0].changed(strength=1.0),), variant=MERGED, coupling=COUPLING)
+
+    def ranking(self, task: Task) -> Ranking:
+        boosts = {spec.at: spec.layer.boost for spec in self.boosts}
+        specs = [spec.changed(boost=boosts[spec.at]) if spec.at in boosts else spec for spec in self.specs]
+        specs += [spec.changed(strength=0.0) for spec in self.boosts if spec.at not in self.positions]
+        keys = {"alpha": self.alpha, "hub_discount": self.hub_discount, "jump": self.jump}
+        coupling = self.coupling if self.variant == VERSATILITY else task.job.coupling
+        return task.ranking(specs, self.variant, self.hops, coupling=coupling, **keys)
+
+    def name(self, task: Task) -> str:
+        own = {spec.at: spec.layer for spec in task.specs}
+        names = [_layer_name(spec.layer, own[spec.at], self.counts) for spec in self.specs]
+        if self.counts:
+            name = f"{self._count_name(task)} in {'the merged layers' if names[1:] else names[0]}"
+        elif self.variant == VERSATILITY:
+            name = f"versatility: {', '.join(names)}, coupling {self.coupling:g}"
+        else:
+            name = " + ".join(names) if self.variant == MERGED else f"{self.variant.name}: {' > '.join(names)}"
+        notes = [f"half_life {spec.layer.half_life}" for spec in self.specs if spec.layer.fades][:1]
+        notes += [f"boost {spec.layer.boost:g} by {spec.layer.name}" for spec in self.boosts]
+        if not self.counts:
+            notes += [f"{key} {value}" for key, value in (("jump", self.jump), ("hops", self.hops)) if value]
+        return ", ".join([name, *notes])
+
+    def _count_name(self, task: Task) -> str:
+        if self.alpha:
+            return f"links to the {'node' if task.makes_lists else 'seeds'}"
+        return "popularity" if task.makes_lists and task.target and self.positions == [task.target.at] else "in-degree"
+
+
+def ways_to_count(task: Task) -> Sequence[Candidate]:
+    """Without their layers: all links, and where there are seeds the links from those."""
+    everyone = Candidate(alpha=0.0, jump=None if task.makes_lists else "links", counts=True)
+    from_seeds = Candidate(hops=1, counts=True) if task.makes_lists else Candidate(alpha=COUNTING_ALPHA, counts=True)
+    return [everyone, from_seeds] if task.asking else [everyone]
+
+
+def _layer_name(layer: Layer, own: Layer, counts: bool) -> str:
+    notes = [layer.direction] * (layer.direction != own.direction and not (counts and layer.direction == "undirected"))
+    if layer.weight != own.weight or (layer.parallel == "count") != (own.parallel == "count"):
+        notes.append("counting repeats" if layer.parallel == "count" else "unweighted")
+    times = "" if layer.strength == 1 else f"{layer.strength:g} × "
+    return f"{times}{layer.name}" + (f" ({', '.join(notes)})" if notes else "")

@@ -1,0 +1,80 @@
+"""The search for the settings that any family of models may have: half-life, jump, boosts and hops."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...discovery.durations import round_duration
+from ...job import times
+from ..tasks.task import Task
+from .tuner import ALPHAS, DISCOUNTS, LIKELY, Tuned, Tuner, around, best, grid
+
+# The chance with which a setting that carries no signal may enter the job, each time that one is tried.
+RISK = 0.01
+_SHARES_OF_THE_SPAN = (1 / 4, 1 / 16, 1 / 64, 1 / 256)
+_BOOSTS = (0.5, -0.5, 1.0, -1.0)
+
+
+def usual_hops(task: Task) -> int | None:
+    """A new item is three links from its user. Nodes that are only walked through may lie between each two."""
+    return (6 if task.job.through else 3) if task.makes_lists else None
+
+
+def half_lives(tuner: Tuner, unfaded: Tuned) -> list[Tuned]:
+    """One layer at some shares of the span of its times, and then at half and at twice the best of those."""
+    (spec,), task = unfaded.candidate.specs, tuner.task
+    instants = [found.times.ravel() for found in task.view.layers[spec.at].relationships if found.times is not None]
+    if not task.can_fade(spec) or not sum(map(len, instants)):
+        return []
+    first, last = np.quantile(np.concatenate(instants), [0.01, 0.99])  # A stray date must not stretch the span.
+    span = (min(last, task.view.now) - max(first, task.view.window.after if task.view.window else first)) / 1e6
+    if span <= 0:
+        return []
+
+    def faded(seconds: list[float]) -> list[Tuned]:
+        return tuner.those_that_solve(unfaded.candidate.on(task.faded(spec, round_duration(one))) for one in seconds)
+
+    found = faded([span * share for share in _SHARES_OF_THE_SPAN])
+    seconds = times.duration("half_life", best(found).candidate.specs[0].layer.half_life).total_seconds()
+    return found + faded([seconds * 2, seconds / 2])
+
+
+def with_best_jump(tuner: Tuner, usual: Tuned) -> Tuned:
+    """Seeds decide the jumps where there are any."""
+    if tuner.task.seeded:
+        return usual
+    fades = any(spec.layer.fades for spec in usual.candidate.specs)
+    other = tuner.tuned(replace(usual.candidate, jump="uniform" if fades else "links"))
+    return tuner.preferring(usual, [other], LIKELY if fades else RISK)
+
+
+def with_best_boosts(tuner: Tuner, current: Tuned, singles: list[Tuned]) -> Tuned:
+    """Add the best boost for as long as one clearly helps. Each gets its own hub discount, which it may stand for.
+
+    Lists may be boosted by any layer, and scores by those that the user's job boosts.
+    """
+    task = tuner.task
+    specs = [
+        single.candidate.specs[0].turned(own.layer.direction)
+        for own, single in zip(task.specs, singles, strict=True)
+        if task.makes_lists or own.layer.boost
+    ]
+    while specs:
+        start = current.candidate
+        boosted = (replace(start, boosts=(*start.boosts, one.changed(boost=by))) for one in specs for by in _BOOSTS)
+        tried = tuner.bests([grid(one, [start.alpha], DISCOUNTS) for one in boosted])
+        if (current := tuner.preferring(current, tried, 2 * RISK)).candidate == start:
+            break
+        specs = [spec for spec in specs if spec.at != current.candidate.boosts[-1].at]
+    return current
+
+
+def with_best_hops(tuner: Tuner, usual: Tuned) -> Tuned:
+    """A longer walk makes a slower refresh, so it has to be better."""
+    start = usual.candidate
+    if not start.hops:
+        return usual
+    lengths: list[int | None] = [start.hops * thirds // 3 for thirds in (1, 2, 4, 5)]
+    lengths += [None] * bool(tuner.task.validation.for_whole_walks())
+    discounts = around(DISCOUNTS, start.hub_discount)
+    return tuner.preferring(usual, tuner.bests([grid(replace(start, hops=one), ALPHAS, discounts) for one in lengths]))
