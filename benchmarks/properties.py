@@ -46,7 +46,7 @@ def _fading(folder: Path, connection: Connection, repeats: int) -> None:
     job = replace(job, layers=[replace(layer, time="t") for layer in job.layers])
     cases = {
         "window": (replace(job, window="100y"), multiplex_pagerank(layers).scores),
-        "fading": (replace(job, half_life=f"{_HALF_LIFE}s", **UNIFORM), multiplex_pagerank(_faded(layers)).scores),
+        "fading": (replace(job, half_life=f"{_HALF_LIFE}s", jump="uniform"), multiplex_pagerank(_faded(layers)).scores),
     }
     runs: dict[str, list[tuple[float, int]]] = {name: [] for name in cases}
     for _ in range(repeats + 1):
@@ -59,9 +59,6 @@ def _fading(folder: Path, connection: Connection, repeats: int) -> None:
         # The first round only warms the server.
         figures = {name: statistics.median(run[at] for run in each[1:]) / unit for name, each in runs.items()}
         report(f"{folder.name} refresh, {what}", **figures, ratio=figures["fading"] / figures["window"])
-
-
-UNIFORM = {"jump": "uniform"} if hasattr(Job, "jump") else {}
 
 
 def _reading(connection: Connection, job: Job) -> tuple[float, int]:

@@ -4,12 +4,14 @@ from ..evaluation.evaluation import evaluate
 from ..personalized.network import Network, from_matrices, read
 from .comparisons import agreement, distributions, order_sensitivity
 from .estimates import degree_proxies, mean_field, proxy_correlations
+from .layers import by_layer
 from .parts import explain
 from .windows import timeline
 
 __all__ = [
     "Network",
     "agreement",
+    "by_layer",
     "degree_proxies",
     "distributions",
     "evaluate",

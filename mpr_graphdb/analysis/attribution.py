@@ -11,6 +11,7 @@ import numpy as np
 
 from ..kernel.arrays import Indices, Vector, reciprocal
 from ..kernel.model.chain import Stage
+from ..kernel.model.measure import VERSATILITY
 from ..kernel.operators.links import Links
 from ..kernel.operators.sums import Summed
 from ..kernel.ranking import Solved
@@ -21,6 +22,7 @@ _ERROR = 1e-9
 
 def shares_by_link(chain: Sequence[Solved], seed: int, node: int) -> list[Vector]:
     """For each layer, the share of the score that left the seed for each neighbour. The node must have a score."""
+    chain = [_with_every_copy(solved) for solved in chain]
     last, model = chain[-1], chain[-1].stage.model
     shares: list[Vector] = [np.zeros(model.nodes) for _ in model.layers]
     gain, copies = np.zeros(len(last.solution.scores)), last.solution.scores[node :: model.nodes]
@@ -48,6 +50,15 @@ def walked_layers(stage: Stage) -> dict[int, Links]:
     if not stage.merges:
         return {stage.position: stage.links}
     return {at: Summed([model.layers[at]], [values.strength]) for at, values in enumerate(model.measure.layers)}
+
+
+def _with_every_copy(solved: Solved) -> Solved:
+    """Undo the lumping of a stage's states."""
+    stage = solved.stage
+    if stage.copies == 1:
+        return solved
+    scores = np.concatenate([stage.in_layer(solved.solution.scores, position) for position in stage.walked])
+    return replace(solved, stage=stage.model.chain(VERSATILITY)[0], solution=replace(solved.solution, scores=scores))
 
 
 def _ahead(walk: Walk, gain: Vector, seeds: Indices) -> Vector:

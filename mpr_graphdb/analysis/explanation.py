@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..errors import InputError
 from ..job.model import Job
 from ..kernel.arrays import Indices, Vector
 from ..kernel.model.accuracy import tie_error
@@ -40,12 +39,10 @@ class Explanation:
 
     def parts(self) -> list[Part]:
         rows: list[Part] = []
+        if self.chain[-1].stage.sums_to_one:
+            return self._copies(self.chain[-1])
         for solved in self.chain:
             stage = solved.stage
-            if stage.sums_to_one:
-                raise InputError(
-                    f"{self.variant} walks all layers at once, so it has no parts by layer. Choose another variant."
-                )
             place = (0, self.variant) if stage.merges else self._place(stage.position)
             rows.append((*place, "score", None, solved.scores[self.node]))
             rows.append((*place, "jumps", None, (1 - solved.walk.alpha) * solved.walk.jump[self.node]))
@@ -99,6 +96,24 @@ class Explanation:
         if walk.hops:  # Only those who have a hop left bring anything.
             (scores,) = truncated_series(replace(walk, hops=walk.hops - 1), [walk.alpha])
         given = replace(walk, links=links).moved_back(walk.alpha * np.eye(1, len(scores), self.node)[0]) * scores
+        return self._links(position, given)
+
+    def _copies(self, solved: Solved) -> list[Part]:
+        """For versatility: the node's copy in each layer, and what reaches it along that layer's links."""
+        stage, walk, scores = solved.stage, solved.walk, solved.solution.scores
+        rows: list[Part] = []
+        for position, links in enumerate(stage.model.layers):
+            copies = stage.in_layer(scores, position) / scores.sum()
+            weights = links.outflow(np.eye(1, links.nodes, self.node)[0])
+            given = walk.alpha * weights * stage.in_layer(scores * walk.share, position) / scores.sum()
+            rows += [(*self._place(position), "copy", None, copies[self.node]), *self._links(position, given)]
+        jumps = sum(stage.in_layer((1 - walk.alpha) * walk.jump, at)[self.node] for at in stage.walked) / scores.sum()
+        total, linked = (sum(row[4] for row in rows if row[2] == part) for part in ("copy", "links"))
+        own = {"score": solved.scores[self.node], "jumps": jumps, "crossing": max(total - jumps - linked, 0)}
+        return [*((0, self.variant, part, None, value) for part, value in own.items()), *rows]
+
+    def _links(self, position: int, given: Vector) -> list[Part]:
+        """From what each neighbour gives."""
         most: list[Part] = [(*self._place(position), "neighbour", row, value) for row, value in self._most(given)]
         return [(*self._place(position), "links", None, given.sum()), *most]
 

@@ -3,6 +3,7 @@
 import logging
 import math
 from dataclasses import replace
+from functools import lru_cache
 
 import neo4j
 import numpy as np
@@ -15,12 +16,13 @@ from ..extract.nodes import describe_through, read_shown
 from ..job import checks
 from ..job.model import Job
 from ..kernel import ranking
+from ..kernel.arrays import Vector
 from ..kernel.model import scales
-from ..kernel.model.measure import SHIFTED
+from ..kernel.model.measure import SHIFTED, UNORDERED
 from ..personalized.listing import listing
 from ..run.exclusions import read_filters
 from ..run.reading import Graph, checked_database, engine_for, read_graph
-from .explanation import Explanation
+from .explanation import Explanation, Part
 
 log = logging.getLogger(__name__)
 
@@ -35,9 +37,10 @@ def explain(
     k: int = 5,
     database: str | None = None,
 ) -> pd.DataFrame:
-    """One node's score in each layer, taken apart: `layer`, `name`, `part`, `neighbour`, `value`, `share`.
+    """One node's score in each layer, taken apart: `layer`, `name`, `part`, `neighbour`, `value`, `share`, `weight`.
 
-    A neighbour's label, in a job with several, and the properties of `show` stand beside its key.
+    A neighbour's label, in a job with several, and the properties of `show` stand beside its key, and `weight`
+    is that of its link.
 
     In each layer the `score` row is the `jumps` row plus the `links` row, and `neighbour` rows name the
     k largest parts of `links`. The last layer is in the job's scale, or in `count` if that scale shifts
@@ -46,6 +49,8 @@ def explain(
 
     For merged, `score` and `jumps` stand once, as layer 0, and every layer has its `links`. A hub discount divides
     each part of the final score. A `boost` row gives the factor by which a layer has multiplied each of those parts.
+
+    For versatility, layer 0 also has what arrives by `crossing` between layers, and every layer the node's `copy`.
 
     In a job with `recommend`, `to` is the node whose list is meant. The `score` is then followed by `via` rows,
     for the k links of that node along which most of it set out, and by the `neighbour` rows that brought it.
@@ -68,6 +73,7 @@ def explain(
         if model.active is not None and not model.active[node]:
             raise InputError(f'Node {key!r} has no link in the last layer, so no score. Use scope = "all".')
         rows = explanation.list_parts(user, read_filters(db, job, graph)) if lists else explanation.parts()
+        weights = _weights(graph, rows, node)
     measured = model.measure.variant(variant)
     raw = ranking.raw_scores(model, measured, chain[-1].scores)
     active = None if model.active is None else model.active[: len(raw)]
@@ -80,11 +86,11 @@ def explain(
     factor = (
         scales.scale_factor(raw, job.scale, active) * ranking.raw_scores(model, measured, np.ones(graph.size))[node]
     )
-    final = (frame["layer"] == len(graph.layers)) | bool(chain[-1].stage.merges or lists)
+    final = (frame["layer"] == len(graph.layers)) | bool(measured in UNORDERED or lists)
     frame.loc[final, "value"] *= factor
     for at, boost in boosts.items():
         frame.loc[len(frame)] = [at + 1, graph.plans[at].layer.name, "boost", None, boost, np.nan]
-    return _with_names(db, job, graph, frame)
+    return _with_names(db, job, graph, frame.assign(weight=pd.Series(weights, dtype=float)))
 
 
 def _row(graph: Graph, job: Job, key: object, label: str | None) -> int:
@@ -96,6 +102,21 @@ def _row(graph: Graph, job: Job, key: object, label: str | None) -> int:
     if label and job.identity.several and (found := graph.nodes.keys[row][0]) != label:
         raise InputError(f"{key!r} is a {found} node, where the job's recommend needs a {label} node. Check the key.")
     return row
+
+
+def _weights(graph: Graph, parts: list[Part], node: int) -> list[float | None]:
+    """Of the link from each `neighbour` to the node, and of that from a list's owner to each `via`."""
+
+    @lru_cache(maxsize=1)
+    def of_links(number: int, part: str) -> Vector:
+        links, seeds = graph.layers[number - 1], graph.nodes.seeds
+        return (
+            links.inflow(seeds)
+            if part == "via" and seeds is not None
+            else links.outflow(np.eye(1, graph.size, node)[0])
+        )
+
+    return [None if row is None else of_links(number, part)[row] for number, _, part, row, _ in parts]
 
 
 def _compare(stored: float, score: float, job: Job) -> None:

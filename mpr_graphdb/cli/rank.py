@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..analysis.layers import scores_by_layer
 from ..db.database import Database
 from ..errors import InputError
 from ..extract.keys import Finder
@@ -16,6 +17,7 @@ from ..job import checks
 from ..job.model import Job
 from ..kernel.arrays import Mask
 from ..kernel.operators.neighbours import linked_to
+from ..personalized.layers import multiplex_of
 from ..personalized.listing import leaders, listing
 from ..personalized.preview import preview
 from ..personalized.seeded import layer_positions
@@ -64,13 +66,15 @@ class _Narrowing:
         return [at % len(names) for at in layer_positions("--exclude-linked", self.exclude_linked, names + entries)]
 
 
-def rank(choice: JobChoice, variant: str | None, k: int | None, form: str, target: Target, **flags: Any) -> None:
+def rank(
+    choice: JobChoice, variant: str | None, k: int | None, by_layer: bool, form: str, target: Target, **flags: Any
+) -> None:
     narrowing, given = _Narrowing(**flags), dict(choice.flags)
     seeds = given.pop("seeds", None)
     job = defined = replace(choice, flags=given).job(stored_in=target)
     if seeds is not None:
         job = replace(defined, recommend=None, seeds=seeds)
-    elif job.listing and narrowing == _Narrowing((), (), (), None):
+    elif job.listing and not by_layer and narrowing == _Narrowing((), (), (), None):
         return _preview(job, k, form, target)
     variant, k = job.shown_variant(variant), k or (20 if form == "table" else None)
     narrowing.check(job)
@@ -79,12 +83,17 @@ def rank(choice: JobChoice, variant: str | None, k: int | None, form: str, targe
         kept = narrowing.mask(job, graph)
         if defined.listing and seeds is not None:
             kept &= _recommendable(db, defined, graph, narrowing.only)
+        alone = scores_by_layer(multiplex_of(graph, job.identity)) if by_layer else None
     if k and job.seeds is not None:
         kept &= scores.reached[variant]
     keys = graph.nodes.keys
     table = ranking_of(replace(scores, values=scores.values[:, kept]), keys[kept]).scores
     order = leaders(table[variant], k).index
-    show(_named(table.reindex(order), read_shown(db, job.selection, graph.nodes, keys.get_indexer(order))), form)
+    table = table.reindex(order)
+    if alone is not None:
+        columns = [f"layer {name}" if name in table.columns else name for name in alone.columns]
+        table = pd.concat([table, alone.reindex(order).set_axis(columns, axis=1)], axis=1)
+    show(_named(table, read_shown(db, job.selection, graph.nodes, keys.get_indexer(order))), form)
     for line in summary(len(keys), graph.counts, scores.steps, clock.seconds):
         log.info("%s", line)
 

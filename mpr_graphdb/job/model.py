@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import InputError, suggest
 from ..kernel.model.chain import Model
-from ..kernel.model.measure import ALPHA, COUPLING, MERGED, STANDARD, TOLERANCE, Measure
+from ..kernel.model.measure import ALPHA, COUPLING, MERGED, STANDARD, TOLERANCE, VERSATILITY, Measure
 from ..kernel.model.seeds import require_walk
 from . import ENGINES, checks, parameters, times
 from .identity import Identity, identity_of
@@ -20,7 +20,6 @@ from .recommend import Listing, list_properties, listing_of
 from .seeds import as_text, seed_weights
 from .timetable import next_run
 from .variants import (
-    ORDERLESS,
     DefaultVariants,
     VariantSpec,
     checked_alpha,
@@ -111,7 +110,8 @@ class Job:
     def _check_variants(self) -> None:
         unordered = [layer for layer in self.layers if layer.unordered]
         if isinstance(self.variants, DefaultVariants):
-            object.__setattr__(self, "variants", DefaultVariants(variants_of(ORDERLESS if unordered else [*STANDARD])))
+            chosen = (MERGED, VERSATILITY) if unordered else STANDARD.values()
+            object.__setattr__(self, "variants", DefaultVariants(chosen))
         else:
             object.__setattr__(self, "variants", variants_of(self.variants))
         if not unordered:

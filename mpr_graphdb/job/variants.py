@@ -5,12 +5,22 @@ from numbers import Real
 from typing import Any
 
 from ..errors import InputError
-from ..kernel.model.measure import JUMPS, MERGED, NAMED, POOLS, SCALES, SCOPES, STANDARD, LayerValues, Measure, Variant
+from ..kernel.model.measure import (
+    JUMPS,
+    MERGED,
+    NAMED,
+    POOLS,
+    SCALES,
+    SCOPES,
+    STANDARD,
+    UNORDERED,
+    LayerValues,
+    Measure,
+    Variant,
+)
 from . import checks
 
 VariantSpec = str | Variant | Mapping[str, Any]
-# The variants to which the order of the layers makes no difference.
-ORDERLESS = ("merged", "versatility")
 
 
 class DefaultVariants(tuple[VariantSpec, ...]):
@@ -83,7 +93,7 @@ def variants_of(specs: object) -> tuple[Variant, ...]:
 
 
 def order_dependent(variants: Sequence[Variant]) -> list[str]:
-    return [variant.name for variant in variants if variant not in variants_of(ORDERLESS)]
+    return [variant.name for variant in variants if variant not in UNORDERED]
 
 
 def _variant(spec: object) -> Variant:

@@ -60,6 +60,7 @@ class Scores:
 def solve_stage(stage: Stage, x: Vector, seeds: Vector | None, max_steps: int | None = None) -> Solved:
     if stage.eigenvector:
         return Solved(stage, x, seeds, eigenvector(stage.links, stage.goal.tolerance, max_steps))
+    stage = stage.lumped()
     return Solved(stage, x, seeds, solve(stage.walk(x, seeds), stage.goal, max_steps))
 
 

@@ -1,8 +1,10 @@
 """What relationships say: a layer for each value, negative links, and paths from another label."""
 
+import io
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from mpr_graphdb import InputError, Job, Layer, analysis, rank, read, refresh
@@ -68,6 +70,43 @@ def test_workers_agree_on_the_values_though_each_meets_only_some(flights):
     assert_orderless(scores, by_carrier(flights, carriers=[*CARRIERS, "ZZ"]))
 
 
+def test_many_small_layers_are_ranked_and_explained_as_all_their_copies_would_be(flights):
+    """The flights of each size are a layer, beside a path and a layer with no link."""
+    sizes = [matrix(flights, f"MATCH (a)-[r:F {{n: {n}}}]->(b)", "1") for n in range(1, 10)]
+    onward = matrix(flights, "MATCH (a)-[:F {n: 1}]->(m) MATCH (m)-[:F {n: 2}]->(b) WHERE a <> b", "1")
+    dense, seeds = [*sizes, 0 * onward, onward], np.eye(NODES)[3]
+    split = Layer("F", split_by="n", values=list(range(1, 11)), parallel="count", strength=2)
+    job = replace(JOB, layers=[split, Layer(path="(:P)-[:F {n: 1}]->()-[:F {n: 2}]->(:P)")], coupling=0.3)
+    job = replace(job, variants=["merged", "versatility"])
+    for keys, given in [({}, {}), ({"pool": "geometric"}, {"pool": "geometric"}), ({"seeds": [3]}, {"seeds": seeds})]:
+        scores = rank(flights.driver, replace(job, **keys)).scores.sort_index()
+        assert oracle.distance(scores["versatility"], oracle.versatility(dense, coupling=0.3, **given)) < 1e-9
+        assert oracle.distance(scores["merged"], oracle.merged(dense, [2] * 10 + [1], seeds=given.get("seeds"))) < 1e-9
+    # At α = 0, a node's score is its share of the links.
+    counted = rank(flights.driver, replace(job, alpha=0, jump="links")).scores["versatility"].sort_index()
+    assert oracle.distance(counted, sum(dense).sum(axis=0) / sum(dense).sum()) < 1e-9
+
+    parts = analysis.explain(flights.driver, job, 4, variant="versatility", k=NODES)
+    total = parts.groupby("part")["value"].sum()
+    expected = oracle.versatility(dense, coupling=0.3)[4]
+    assert [total["score"], total["copy"], total[["jumps", "crossing", "links"]].sum()] == pytest.approx([expected] * 3)
+    listed = parts[parts["part"] == "neighbour"]
+    assert listed["weight"].tolist() == [dense[row.layer - 1][row.neighbour, 4] for row in listed.itertuples()]
+    lists = replace(job, variants=["versatility"], recommend={"k": 3})
+    via = analysis.explain(flights.driver, lists, 4, to=3, k=50).groupby("part")["value"].sum()
+    assert via["via"] == pytest.approx(oracle.versatility(dense, coupling=0.3, seeds=seeds)[4])
+
+
+def test_each_layer_has_a_ranking_of_its_own(flights, mpr):
+    expected = np.transpose([oracle.dense([one], 0, 0) for one in by_carrier(flights)])
+    assert oracle.distance(analysis.by_layer(read(flights.driver, JOB)).sort_index(), expected) < 1e-9
+    layer = '{type="F", split_by="carrier", weight="n"}'
+    shown = mpr("rank", "--label", "P", "--key", "id", "--layer", layer, "--by-layer", "--format", "csv")
+    table = pd.read_csv(io.StringIO(shown.out), index_col="id")
+    assert list(table.columns) == ["merged", "versatility", "F: AA", "F: DL", "F: UA"]
+    assert oracle.distance(table.sort_index().iloc[:, 2:], expected) < 1e-9
+
+
 def test_listed_values_have_an_order_and_others_have_none(flights):
     flights.run("MATCH (a:P {id: 1}) CREATE (a)-[:F]->(a)")
     result = rank(flights.driver, replace(JOB, layers=[replace(FLIGHTS, values=["UA", "gone", "AA"])]))
@@ -129,6 +168,14 @@ def test_negative_links_are_skipped_or_make_a_layer(flights):
             oracle.distance(rank(flights.driver, job).scores["combined"].sort_index(), oracle.dense(layers, 1, 1))
             < 1e-9
         )
+
+
+def test_negative_ratings_can_count_against_a_node(flights):
+    trust, distrust = Layer("F", weight="sign", negative="skip"), Layer("F", weight="sign", negative="only")
+    job = replace(JOB, variants=["merged"], layers=[trust, replace(distrust, strength=0, boost=-1)])
+    good, bad = (matrix(flights, f"MATCH (a)-[r:F]->(b) WHERE r.sign {sign} 0", "abs(r.sign)") for sign in "><")
+    expected = oracle.merged([good], [1]) / (1 + bad.sum(axis=0))
+    assert oracle.distance(rank(flights.driver, job).scores["merged"].sort_index(), expected) < 1e-9
 
 
 def test_a_path_may_start_at_another_label(graph):

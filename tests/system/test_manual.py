@@ -19,7 +19,10 @@ CREATE (a:Person {name: 'a' + i, born: 1950})-[:ACTED_IN]->(m:Movie {title: 'm' 
        (a)-[:KNOWS]->(b), (a)-[:LIKED]->(b), (b)-[:COMMENTED]->(a),
        (:User {display_name: 'u' + i})-[:ASKED]->(:Question {creation_date: date()})<-[:ANSWERED]-(:Answer)
          <-[:PROVIDED]-(:User {display_name: 'v' + i}),
-       (:Customer)-[:PLACED]->(:Order {date: date()})-[:HOLDS {quantity: i}]->(:Product)<-[:MAKES]-(:Customer)"""
+       (:Customer)-[:PLACED]->(:Order {date: date()})-[:HOLDS {quantity: i}]->(:Product)<-[:MAKES]-(:Customer),
+       (:Customer)-[:BILLED]->(:Invoice)-[:HOLDS {quantity: i}]->(:Track)-[:ON]->(:Album)<-[:RECORDED]-(:Artist),
+       (:Airport)-[:FLIGHT {carrier: 'c' + i, passengers: i}]->(:Airport),
+       (:Member)-[:RATED {rating: 2 * i - 3}]->(:Member)"""
 # Those that the demo's graph alone must answer come first.
 _LATER = ("README.md", "job.md", "loading.md", "modelling.md", "seeds.md", "retrieval.md", "recommending.md")
 IN_ORDER = sorted(PAGES, key=lambda page: _LATER.index(page.name) if page.name in _LATER else -1)

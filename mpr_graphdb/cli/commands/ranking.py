@@ -16,6 +16,7 @@ COMMANDS = (
         option("--exclude-linked", "Leave out the seeds and their neighbours in it.", metavar="LAYER", multiple=True),
         option("--among", "Print only this node. Repeat it for several.", metavar="KEY", multiple=True),
         option("--only", "Print only the nodes of this label.", metavar="LABEL"),
+        option("--by-layer", "Add a column for each layer, with its own PageRank.", is_flag=True),
         FORMAT,
         DATABASE,
     ),

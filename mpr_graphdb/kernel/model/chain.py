@@ -15,7 +15,8 @@ from ...errors import InputError
 from ..arrays import Mask, Vector
 from ..operators.coupled import Coupled
 from ..operators.links import Links
-from ..operators.sums import summed, weighted_sum
+from ..operators.lumped import Lumped
+from ..operators.sums import FEW_LAYERS, summed, weighted_sum
 from ..walk import Goal, Walk
 from . import accuracy
 from .equation import like, normalised, power, walk_of
@@ -150,6 +151,17 @@ class Stage:
         """Each node's score, from those of the walk's states."""
         return scores
 
+    def in_layer(self, scores: Vector, position: int) -> Vector:
+        """Of the walk's scores, those of the nodes as they are in one of the layers that it walks."""
+        return scores
+
+    def lumped(self) -> "Stage":
+        """The same stage with fewer states, if it can have them. It then takes no block of walks."""
+        return self
+
+    def _by_state(self, weights: Vector) -> Vector:
+        return weights
+
     def _jump(self, x: Vector, seeds: Vector | None) -> Vector:
         """By x^γ. Where γ is 0, to the seeds, or else as the measure's `jump` says."""
         active = self.model.active if self.last else None
@@ -159,7 +171,7 @@ class Stage:
         else:
             weights = np.ones_like(x) if seeds is None else seeds
         weights = weights if active is None else weights * like(x, active)
-        weights = np.concatenate([weights] * self.copies) if self.copies > 1 else weights
+        weights = self._by_state(weights)
         if not self.gamma and seeds is None and self.model.measure.jump == "links":
             by_links = weights * like(x, self._in_degree_of_states)
             weights = by_links / by_links.max() if by_links.any() else weights
@@ -203,16 +215,21 @@ class _CoupledStage(Stage):
         return len(self.model.measure.layers)
 
     @cached_property
-    def links(self) -> Coupled:
+    def links(self) -> Links:
         return Coupled(list(self.model.layers), self.model.measure.coupling)
 
     @property
     def in_degree(self) -> Vector:
-        return weighted_sum([links.in_degree for links in self.links.layers], [1] * self.copies)
+        return weighted_sum((links.inflow(np.ones(links.nodes)) for links in self.model.layers), [1] * self.copies)
 
     @property
     def _in_degree_of_states(self) -> Vector:
-        return np.concatenate([links.in_degree for links in self.links.layers])
+        return np.concatenate([links.in_degree for links in self.model.layers])
+
+    @property
+    def _mixed(self) -> bool:
+        """Whether the layers differ in α."""
+        return len({values.alpha for values in self.model.measure.layers}) > 1
 
     @property
     def linear(self) -> bool:
@@ -221,11 +238,47 @@ class _CoupledStage(Stage):
     def walk(self, x: Vector, seeds: Vector | None, links: Links | None = None) -> Walk:
         walk, layers = super().walk(x, seeds, links), self.model.measure.layers
         # In a layer with a lower α, the walker follows a link less often and jumps the more.
-        for share, values in zip(np.split(walk.share, len(layers)), layers, strict=True):
-            share *= values.alpha / (self.alpha or 1)
+        for share, values in zip(np.split(walk.share, len(layers)), layers, strict=True) if self._mixed else ():
+            share *= values.alpha / self.alpha
         return replace(walk, stochastic=False)
 
     def pooled(self, scores: Vector) -> Vector:
         copies = normalised(scores).reshape(self.copies, -1, *scores.shape[1:])
         # Roots come first, since the product itself could underflow.
         return np.asarray(copies.sum(axis=0) if self.linear else (copies ** (1 / self.copies)).prod(axis=0))
+
+    def in_layer(self, scores: Vector, position: int) -> Vector:
+        return scores[position * self.model.nodes :][: self.model.nodes]
+
+    def lumped(self) -> Stage:
+        if self.copies <= FEW_LAYERS or self._mixed:
+            return self
+        return _LumpedStage(self.model, self.position, self.alpha, self.goal)
+
+    def _by_state(self, weights: Vector) -> Vector:
+        return np.concatenate([weights] * self.copies)
+
+
+class _LumpedStage(_CoupledStage):
+    """The copies of a node that have no link share one state."""
+
+    @cached_property
+    def links(self) -> Lumped:
+        return Lumped(self.model.layers, self.model.measure.coupling)
+
+    @property
+    def _in_degree_of_states(self) -> Vector:
+        return self.links.in_degree_within
+
+    def pooled(self, scores: Vector) -> Vector:
+        states, sizes = normalised(scores), self.links.sizes
+        if self.linear:
+            return self.links.by_node(states)
+        with np.errstate(divide="ignore"):
+            return np.asarray(np.exp(self.links.by_node(sizes * np.log(states / sizes)) / self.copies))
+
+    def in_layer(self, scores: Vector, position: int) -> Vector:
+        return self.links.in_layer(scores, position)
+
+    def _by_state(self, weights: Vector) -> Vector:
+        return weights[self.links.owners] * self.links.sizes

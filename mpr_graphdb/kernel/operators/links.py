@@ -163,6 +163,26 @@ class LocalLinks(Links):
         held = tiles.among(self._tiles, kept, max(_SMALL_CORE, self.entries // 8), self.layout)
         return None if held is None else (members, LocalLinks.of_tiles(held, len(members), self._threads, self.layout))
 
+    def among(self, kept: Mask) -> "LocalLinks":
+        """The links between the kept nodes, numbered anew in order."""
+        held = tiles.among(self._tiles, kept, self.entries, self.layout) or []
+        return LocalLinks.of_tiles(held, int(kept.sum()), self._threads, self.layout)
+
+    @classmethod
+    def sum_of(cls, layers: "Sequence[LocalLinks]", strengths: Sequence[float]) -> Self:
+        """Σ strength · layer, as one layer."""
+        first, pairs = (
+            layers[0],
+            [(tile, by) for links, by in zip(layers, strengths, strict=True) for tile in links._tiles],
+        )
+        with np.errstate(over="ignore", under="ignore"):  # The equation checks the sums.
+            weights = [np.full(len(one.sources), by) if one.weights is None else by * one.weights for one, by in pairs]
+        sources = np.concatenate([tile.sources for tile, _ in pairs])
+        targets = np.concatenate([tile.targets + tile.rows.start for tile, _ in pairs])
+        total = sparse.csr_array((np.concatenate(weights), (sources, targets)), (first.nodes, first.nodes))
+        held = tiles.from_sources(total.indptr, total.indices, total.data, first.layout)
+        return cls.of_tiles(held, first.nodes, first._threads, first.layout)
+
     def expect_queries(self) -> None:
         """Make now what products need, in the form that is quickest if there will be very many. No result changes."""
         if not self._queried:

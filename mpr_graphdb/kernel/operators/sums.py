@@ -1,12 +1,15 @@
 """Several layers as one, Σ strengthₗ · Bₗ. They are applied one by one, so a path's pairs are never listed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Vector
-from .links import Links
+from .links import Links, LocalLinks
+
+# With more layers than this, as `split_by` makes, a vector for each can take more memory and time than their links.
+FEW_LAYERS = 4
 
 
 class Summed(Links):
@@ -14,10 +17,10 @@ class Summed(Links):
         self.layers, self.strengths, self.nodes, self.layout = layers, strengths, layers[0].nodes, layers[0].layout
 
     def inflow(self, vector: Vector) -> Vector:
-        return weighted_sum([links.inflow(vector) for links in self.layers], self.strengths)
+        return weighted_sum((links.inflow(vector) for links in self.layers), self.strengths)
 
     def outflow(self, vector: Vector) -> Vector:
-        return weighted_sum([links.outflow(vector) for links in self.layers], self.strengths)
+        return weighted_sum((links.outflow(vector) for links in self.layers), self.strengths)
 
     @cached_property
     def in_degree(self) -> Vector:
@@ -33,12 +36,19 @@ def summed(layers: Sequence[Links], strengths: Sequence[float]) -> Links:
     kept = [at for at, strength in enumerate(strengths) if strength] or [0]
     if len(kept) == 1 and strengths[kept[0]] == 1:
         return layers[kept[0]]
-    return Summed([layers[at] for at in kept], [float(strengths[at]) for at in kept])
+    pairs = [(layers[at], float(strengths[at])) for at in kept]
+    listed = [(links, strength) for links, strength in pairs if isinstance(links, LocalLinks)]
+    if len(listed) > FEW_LAYERS:
+        together = LocalLinks.sum_of([links for links, _ in listed], [strength for _, strength in listed])
+        if len(listed) == len(pairs):
+            return together
+        pairs = [(together, 1.0), *(pair for pair in pairs if not isinstance(pair[0], LocalLinks))]
+    return Summed([links for links, _ in pairs], [strength for _, strength in pairs])
 
 
-def weighted_sum(vectors: Sequence[Vector], strengths: Sequence[float]) -> Vector:
+def weighted_sum(vectors: Iterable[Vector], strengths: Sequence[float]) -> Vector:
     with np.errstate(over="ignore", under="ignore"):  # The equation checks the sums.
-        total: Vector = strengths[0] * vectors[0]
-        for vector, strength in zip(vectors[1:], strengths[1:], strict=True):
+        total: Vector = strengths[0] * next(rest := iter(vectors))
+        for vector, strength in zip(rest, strengths[1:], strict=True):
             total += vector if strength == 1 else strength * vector
     return total
