@@ -249,8 +249,8 @@ def mail():
     b = Builder()
     clerks = b.named("Clerk", 60)
     for n in range(400):
-        letter = b.node("Mail", number=n, sent=1_700_000_000 + 86_400 * n)
-        b.link(b.rng.choice(clerks), "WROTE", letter)
+        letter = b.node("Mail", title=f"Mail {n}", sent=1_700_000_000 + 86_400 * n)
+        b.link(letter, "FROM", b.rng.choice(clerks))
         first, *others = b.popular(clerks[::-1] if n >= 370 else clerks, 2 + n % 3)
         for clerk in others:
             b.link(letter, "RECIPIENT", clerk)

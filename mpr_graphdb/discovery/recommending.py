@@ -16,7 +16,7 @@ from .offers import Offer
 from .schema import MetaPath, Step, turned
 from .starter import half_life, starter_table
 from .times import time_properties
-from .vocabulary import BUYS, DISLIKES, LIKES, PEOPLE, mentions
+from .vocabulary import BUYS, DISLIKES, LIKES, ORIGINS, PEOPLE, mentions
 
 # Of the widest steps from a label, how many are tried. And the most paths that a job gets.
 _STEPS, _LAYERS = 8, 3
@@ -80,7 +80,8 @@ def _paths(discovery: Discovery, user: str) -> Iterator[MetaPath]:
 def _offer(discovery: Discovery, user: str, path: MetaPath) -> Offer | None:
     """None unless some users have several items, and some items several users."""
     acts, person, likes = path[0].inward == path[0].mentions("by"), mentions(user, PEOPLE), _says(path, LIKES)
-    if not (person or likes or (acts and not _is_event(discovery, user) and not _is_event(discovery, path[-1].far))):
+    lasting = not (_is_event(discovery, user) or _is_event(discovery, path[-1].far))
+    if not (likes or (lasting and (acts or (person and path[1:])))):
         return None
     pairs = discovery.layers.hop(path[0])
     pairs = pairs @ discovery.layers.hop(path[1]) if path[1:] else pairs
@@ -95,8 +96,11 @@ def _offer(discovery: Discovery, user: str, path: MetaPath) -> Offer | None:
 
 
 def _is_event(discovery: Discovery, label: str) -> bool:
-    """It has a time and no name, as a mail or a match does. Nobody is offered one, and it chooses nothing."""
-    return bool(time_properties(discovery.properties.of(label, True))) and not discovery.properties.names(label)[0]
+    """It has a time, and either no name or one author, as a match or a mail does. It neither chooses nor is offered."""
+    properties, steps = discovery.properties, discovery.schema.steps[label]
+    authors = (step for step in steps if step.mentions(ORIGINS) or (step.inward and mentions(step.far, PEOPLE)))
+    authored = any(_several(discovery.layers.hop(step)) < 0.1 for step in authors)
+    return bool(time_properties(properties.of(label, True))) and (authored or not properties.names(label)[0])
 
 
 def _several(links: Any) -> float:

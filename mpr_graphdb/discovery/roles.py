@@ -1,6 +1,6 @@
 """Relationship types that play the same part, and types that only repeat another."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from itertools import combinations
@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..nodes import Ids
-from .vocabulary import DISLIKES, ORIGINS, RECEIVES, mentions, words
+from .vocabulary import BUYS, DISLIKES, ORIGINS, RECEIVES, mentions, words
 
 # Fewer links than this may agree by chance.
 _FEWEST = 10
@@ -28,13 +28,13 @@ class Relation(NamedTuple):
 def copies(counts: Mapping[str, int], links: Mapping[str, pd.DataFrame]) -> dict[str, str]:
     """Each type that joins the same pairs as another, one way round or the other, with the type that is kept."""
     ordered = sorted((name for name in links if counts[name] >= _FEWEST), key=lambda name: (-counts[name], len(name)))
-    ends = {name: (links[name]["source"].tolist(), links[name]["target"].tolist()) for name in ordered}
-    pairs = {name: set(zip(*ends[name], strict=True)) for name in ordered}
+    pairs = {name: Counter(zip(links[name]["source"], links[name]["target"], strict=True)) for name in ordered}
+    turned = {name: Counter({pair[::-1]: count for pair, count in pairs[name].items()}) for name in ordered}
     found: dict[str, str] = {}
     for kept, other in combinations(ordered, 2):
         if counts[other] > 0.9 * counts[kept] and not {kept, other} & found.keys():
-            fewer, more = sorted((pairs[kept], pairs[other]), key=len)
-            if max(len(fewer & more), sum((b, a) in more for a, b in fewer)) > 0.95 * len(fewer):
+            shared = max((pairs[kept] & either[other]).total() for either in (pairs, turned))
+            if shared > 0.95 * min(pairs[kept].total(), pairs[other].total()):
                 found[other] = kept
     return found
 
@@ -42,7 +42,7 @@ def copies(counts: Mapping[str, int], links: Mapping[str, pd.DataFrame]) -> dict
 def grouped(
     relations: Sequence[Relation], sizes: Mapping[str, int], ends: Callable[[Relation], Sequence[Ids]]
 ) -> list[Relation]:
-    """The relations, widest first, with those that play the same part joined into one.
+    """The relations, which come widest first, with those that play the same part joined into one.
 
     `sizes` counts each label's nodes, and `ends` gives a relation's sources and targets in the sample.
     """
@@ -61,22 +61,23 @@ def grouped(
         return not mentions(name, RECEIVES) and ((relation, end) in owned or mentions(name, ORIGINS))
 
     def same_part(wide: Relation, other: Relation) -> bool:
-        at_events = (end for end, label in enumerate((wide.source, wide.target)) if label in events)
-        shared = (
-            end for end in at_events if wide.source != wide.target and not (is_owner(wide, end) or is_owner(other, end))
-        )
-        alike = _unaddressed(wide.types[0]) == _unaddressed(other.types[0])
-        return alike or any(_are_alternatives(ends(wide), ends(other), 1 - end) for end in shared)
+        if _unaddressed(wide.types[0]) == _unaddressed(other.types[0]):
+            return True
+        for end, label in enumerate((wide.source, wide.target) if wide.source != wide.target else ()):
+            owner = is_owner(wide, end) or is_owner(other, end)
+            if label in events and not owner and _are_alternatives(ends(wide), ends(other), 1 - end):
+                return True
+        return False
 
-    parallel = defaultdict[tuple[str, str, bool], list[list[Relation]]](list)
+    parallel = defaultdict[tuple[object, ...], list[list[Relation]]](list)
     for relation in relations:
-        groups = parallel[relation.source, relation.target, mentions(relation.types[0], DISLIKES)]
+        meaning = [mentions(relation.types[0], stems) for stems in (BUYS, DISLIKES)]
+        groups = parallel[relation.source, relation.target, *meaning]
         if group := next((group for group in groups if same_part(group[0], relation)), None):
             group.append(relation)
         else:
             groups.append([relation])
-    joined = (_joined(group) for groups in parallel.values() for group in groups)
-    return sorted(joined, key=lambda relation: -relation.relationships)
+    return [_joined(group) for groups in parallel.values() for group in groups]
 
 
 def _joined(group: Sequence[Relation]) -> Relation:

@@ -272,9 +272,10 @@ def test_a_question_that_the_whole_graph_refuses_is_dropped(graph):
 def test_a_mails_recipients_are_one_layer_and_who_leads_now_is_asked_next(graph, mpr):
     schemas.mail().into(graph)
     first = mpr("init")
-    (always, old), (now, _) = offered(first.out)
-    assert "(:Clerk)-[:WROTE]->(:Mail)-[:RECIPIENT|COPIED]->(:Clerk)" in always and old[0] == "Clerk 0"
-    assert now.startswith("Who leads now") and "half-life of 14d" in now
+    (always, old), (now, new), *others = offered(first.out)
+    assert "(:Clerk)<-[:FROM]-(:Mail)-[:RECIPIENT|COPIED]->(:Clerk)" in always and old[0] == "Clerk 0"
+    assert now.startswith("Who leads now") and "half-life of 14d" in now and new[0] == "Clerk 59"
+    assert not any("see next" in text for text, _ in others)
     assert "BLIND_COPIED joins the same nodes as COPIED" in first.err and "`mpr fit --replace`" in first.err
 
 
