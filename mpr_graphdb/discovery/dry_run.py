@@ -62,10 +62,12 @@ def dry_run(db: Database, job: Job) -> DryRun:
     needed += memory.reading_bytes(max(counts.relationships for counts in read.counts))
     for plan, size in zip(read.plans, read.layers, strict=True):
         needed += memory.layer_bytes(plan.layer, size, rule_of(plan) != "single")
+    factorised = (counts for plan, counts in zip(read.plans, read.counts, strict=True) if plan.layer.factorised)
+    needed += memory.pair_bytes(max((counts.links for counts in factorised), default=0))
     cost: tuple[float | None, bool | None] = None, None
     if job.listing:
         users, items = (int(labelled(nodes.keys, label).sum()) for label in (job.listing.to, job.listing.label))
-        needed += memory.list_bytes(users, items, job.listing.k)
+        needed += memory.list_bytes(job, users, items)
         cost = lists.estimate(job, users, len(positions.ids), read.layers)
     total = db.value(statement("extract/count_label", labels=names_of(Element(any_of(job.identity.labels)))))
     return DryRun(count, max(total - count, 0), read.counts, dict(_spans(db, job, positions)), int(needed), *cost)

@@ -1,5 +1,6 @@
 """How much memory a refresh takes. The bytes are fitted to measured peaks; see docs/performance.md."""
 
+from .. import machine
 from ..db.database import Database
 from ..db.fragments import names_of
 from ..db.statements import statement
@@ -7,7 +8,6 @@ from ..job.hops import Element, any_of
 from ..job.layer import Layer
 from ..job.model import Job
 
-PROCESS = 135e6  # Python with our imports, before any graph.
 _PER_LINK, _PER_WEIGHT = 10, 10
 # A relationship that fades is held, with its time, until every layer has been read.
 _PER_FADING = 24
@@ -32,8 +32,16 @@ def reading_bytes(relationships: int) -> int:
     return 110 * min(relationships, 250_000) + 3 * min(relationships, 8_000_000)
 
 
-def list_bytes(users: int, items: int, k: int) -> int:
-    return users * min(k, items) * _PER_ITEM
+def pair_bytes(pairs: int) -> int:
+    """The pairs that a factorised layer links are counted a block at a time."""
+    return 14 * min(pairs, 4_000_000)
+
+
+def list_bytes(job: Job, users: int, items: int) -> int:
+    """The lists, and the block of scores that each thread works on."""
+    assert job.listing
+    block = min(12 * users * items, 45_000_000)
+    return users * min(job.listing.k, items) * _PER_ITEM + machine.thread_count(job.threads) * block
 
 
 def expected_bytes(db: Database, job: Job) -> int:
@@ -46,7 +54,7 @@ def expected_bytes(db: Database, job: Job) -> int:
     walked = count("extract/count_label", labels=job.selection.walked) if job.through else sum(nodes.values())
     total = node_bytes(walked, len(job.variants))
     if listing := job.listing:
-        total += list_bytes(nodes[listing.to], nodes[listing.label], listing.k)
+        total += list_bytes(job, nodes[listing.to], nodes[listing.label])
     patterns = (layer.pattern() for layer in job.layers)
     sizes = [sum(count("extract/count_type", types=Element(link.names)) for link in one.links) for one in patterns]
     return total + sum(map(layer_bytes, job.resolved_layers, sizes)) + reading_bytes(max(sizes))
