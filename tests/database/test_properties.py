@@ -107,6 +107,15 @@ def test_each_layer_has_a_ranking_of_its_own(flights, mpr):
     assert oracle.distance(table.sort_index().iloc[:, 2:], expected) < 1e-9
 
 
+def test_the_other_commands_take_a_split_layer(flights, mpr):
+    flags = ("--label", "P", "--key", "id", "--no-index", "--layer", '{type="F", split_by="carrier"}')
+    assert "F: UA" in mpr("inspect", *flags).out and "F: UA" in mpr("explain", 1, *flags).out
+    assert mpr("report", *flags).code == 0
+    assert mpr("refresh", *flags, "--variants", "merged", "--recommend", '{exclude="F"}').code == 0
+    linked = "MATCH (a:P)-[:F]-(b) WHERE b.id IN a.mpr_keys RETURN count(*)"
+    assert flights.one(linked) == 0 < flights.one("MATCH (a:P) RETURN sum(size(a.mpr_keys))")
+
+
 def test_listed_values_have_an_order_and_others_have_none(flights):
     flights.run("MATCH (a:P {id: 1}) CREATE (a)-[:F]->(a)")
     result = rank(flights.driver, replace(JOB, layers=[replace(FLIGHTS, values=["UA", "gone", "AA"])]))
