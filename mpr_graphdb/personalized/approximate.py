@@ -14,7 +14,7 @@ from scipy.sparse import csgraph
 
 from ..kernel.arrays import Indices, Mask, Matrix, Vector, distinct, reciprocal, row_numbers, sums_by
 from ..kernel.operators.products import narrowed
-from ..kernel.solvers.push import ForwardPush, Mass, added
+from ..kernel.solvers.push import ForwardPush, Keys, Mass, added, split
 from ..kernel.solvers.transitions import transitions_of
 from ..kernel.walk import Walk
 from .top import Filter, Ranked, top_k
@@ -56,11 +56,12 @@ class ApproximatePageRank:
         self._landing = np.pad(walks[0].jump.ravel() > 0, (offsets[-2], self._states - offsets[-1]))
 
         gain = self._at_states(candidates)
+        self._scores = gain > 0
         ahead = self._moved_back(self._expected(gain, 1e-2))
         self._cost = (np.diff(moves.indptr) * (ahead > 0)).astype(np.float32)
         self._coming, self._late = self._moved_back(np.tile(gain, (self._levels, 1))), self._moved_back(ahead)
         arrivals = moves.T.tocsr()
-        self._components = csgraph.connected_components(moves, connection="weak")[1]
+        self._components = csgraph.connected_components(moves, connection="weak")[1].astype(np.uint32)
         self._spread = self._spread_among(candidates, arrivals)
         copies = [arrivals[start : start + self._nodes] for start in range(self._nodes, self._scoring, self._nodes)]
         self._arrivals = narrowed(sum(copies, arrivals[: self._nodes])) if copies else arrivals
@@ -102,7 +103,7 @@ class ApproximatePageRank:
         push.spend(budget, np.ones(count, np.bool_))
         estimate, needed = self._estimate(push, start, count), min(wanted.k or 1, int(np.count_nonzero(wanted.allowed)))
         for multiple in _PATIENCE:
-            rows, nodes = np.divmod(estimate.found.keys, self._nodes)
+            rows, nodes = split(estimate.found.keys, self._nodes)
             short = np.bincount(rows[wanted.passes(rows, nodes)], minlength=count) < needed
             if not (short.any() and (short := short & push.open_ended()).any()):
                 break
@@ -130,7 +131,7 @@ class ApproximatePageRank:
         if wanted.among is not None:
             pairs: Indices = (np.arange(len(estimate.visits))[:, None] * self._nodes + wanted.among).ravel()
             return pairs[wanted.passes(*np.divmod(pairs, self._nodes))]
-        rows, nodes = np.divmod(estimate.found.keys, np.uint32(self._nodes))
+        rows, nodes = split(estimate.found.keys, self._nodes)
         found = Ranked(rows, nodes, np.maximum(estimate.found.amounts, 0)).only(wanted.passes(rows, nodes))
         late = estimate.late.at(found.rows * self._states + self._components.take(found.nodes))
         usual, chosen = np.maximum(late, 0) * self._spread.take(found.nodes), []
@@ -142,28 +143,29 @@ class ApproximatePageRank:
         return distinct(np.concatenate(chosen))
 
     def _estimate(self, push: ForwardPush, jumps: Mass, count: int) -> Estimate:
-        size, states = np.uint32(self._cost.size), np.uint32(self._states)
-        visits = added([*push.pushed, push.residual])
-        moving, dense = visits, np.zeros((count, self._states), np.float32)
-        if self._levels == 1:
-            dense.ravel()[visits.keys] = visits.amounts
-        else:
-            last = (self._levels - 1) * self._states
-            moving = visits.only((visits.keys % size < last) | (visits.keys % states >= self._transitions.offsets[-1]))
-            np.add.at(dense.ravel(), moving.keys // size * states + moving.keys % states, moving.amounts)
-        rows, waiting = np.divmod(push.residual.keys, size)
-        keys = rows * states + self._components.take(waiting % states).astype(np.uint32)
+        visits, dense = Mass(*map(np.concatenate, zip(*push.pushed, push.residual, strict=True))), np.zeros((count, self._states), np.float32)
+        rows, hops, states = self._parts(visits.keys)
+        moving = (hops < self._levels - 1) | (states >= self._transitions.offsets[-1]) if self._levels > 1 else True
+        np.add.at(dense.ravel(), rows * np.uint32(self._states) + states, visits.amounts * moving)
+        rows, waiting = split(push.residual.keys, self._cost.size)
+        keys = rows * np.uint32(self._states) + self._components.take(split(waiting, self._states)[1])
+        starts = np.flatnonzero(np.diff(keys, prepend=keys[:1] + 1))  # Most residuals lie in one component.
         coming, late = (
-            added([Mass(keys, push.residual.amounts * by.take(waiting))]) for by in (self._coming, self._late)
+            added([Mass(keys[starts], np.add.reduceat(push.residual.amounts * gain.take(waiting), starts))])
+            for gain in (self._coming, self._late)
         )
         return Estimate(dense, self._by_node(visits), self._by_node(jumps), coming, late)
 
+    def _parts(self, keys: Keys) -> tuple[Keys, Keys, Keys]:
+        """The walk, the number of hops made, and the state."""
+        rows, rest = split(keys, self._cost.size)
+        return rows, *split(rest, self._states)
+
     def _by_node(self, mass: Mass) -> Mass:
-        if self._cost.size == self._nodes:
-            return mass
-        mass = mass.only(mass.keys % np.uint32(self._states) < self._scoring)
-        rows, nodes = mass.keys // np.uint32(self._cost.size), mass.keys % np.uint32(self._states) % self._nodes
-        return added([Mass(rows * np.uint32(self._nodes) + nodes, mass.amounts)])
+        """Of the candidates alone."""
+        rows, _, states = self._parts(mass.keys)
+        nodes = states if self._scoring == self._nodes else split(states, self._nodes)[1]
+        return added([Mass(rows * np.uint32(self._nodes) + nodes, mass.amounts).only(self._scores.take(states))])
 
     def _at_states(self, values: np.ndarray) -> Vector:
         """Each node's value at its copies in the last walk."""

@@ -73,7 +73,9 @@ class PersonalizedPageRank:
         self.factor = model.factor(variant)
         self.in_scope: Mask = np.arange(model.nodes) < (model.measure.scored or model.nodes)
         self.in_scope &= True if model.active is None else model.active
-        self._candidates = self.in_scope if candidates is None else self.in_scope & _padded(candidates, model.nodes)
+        self._candidates = self.in_scope
+        if candidates is not None and model.measure.scale not in ("max", "l2"):  # These look at the best of all nodes.
+            self._candidates = self.in_scope & np.pad(candidates, (0, model.nodes - len(candidates)))
         self._approximate: ApproximatePageRank | None = None
         self._making = threading.Lock()
 
@@ -170,8 +172,8 @@ class PersonalizedPageRank:
         return [_joined(parts) for parts in zip(*batches, strict=True)]
 
     def _width(self, method: Method) -> int:
-        if isinstance(method, Series):  # Such a block stays in the CPU's cache.
-            return int(np.clip((1 << 20) // self._links[-1].nodes, 8, 256))
+        if isinstance(method, Series):  # A wider block shares more of each step's overhead, but leaves the cache.
+            return int(np.clip((1 << 21) // self._links[-1].nodes, 8, 256))
         return self.approximate.width if isinstance(method, Push) else 1
 
     def _top(self, seeds: Matrix, wanted: Filter, method: Method) -> list[Ranked]:
@@ -244,10 +246,6 @@ class PersonalizedPageRank:
         """Whether it can hold the weights, and a bias on top of them."""
         degrees = np.concatenate([links.out_degree for links in self._links])
         return bool(((degrees == 0) | ((degrees > 1e-10) & (degrees < 1e10))).all())
-
-
-def _padded(mask: Mask, nodes: int) -> Mask:
-    return np.pad(mask, (0, nodes - len(mask)))
 
 
 def _joined(parts: Iterable[Ranked]) -> Ranked:

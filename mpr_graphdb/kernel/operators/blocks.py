@@ -25,11 +25,8 @@ class BlockLinks(Links):
         self.listed, self.paths, self.nodes = products.narrowed(listed), paths, listed.shape[0]
 
     def inflow(self, vector: Vector) -> Vector:
-        matrix, given = self._in_precision_of(vector), vector
-        # Few nodes hold anything in the first steps from seeds, and on a two-sided graph only one side does.
-        if vector.ndim == 2 and len(sources := np.flatnonzero(vector.any(axis=1))) < 0.9 * self.nodes:
-            matrix, given = matrix[sources], vector[sources]
-        result: Vector = matrix.T @ given
+        matrix = self._in_precision_of(vector)
+        result = matrix.T @ vector if vector.ndim == 1 else _from_those_reached(matrix, vector)
         for path, strength in self.paths:
             result += strength * path.inflow(vector)
         return result
@@ -63,6 +60,15 @@ class BlockLinks(Links):
 
         paths = [(PathLinks(moved(path.factors)), strength) for path, strength in self.paths]
         return BlockLinks(moved([self.listed])[0].sorted_indices(), paths)
+
+
+def _from_those_reached(matrix: Matrix, block: Vector) -> Vector:
+    """`matrix.T @ block`, for no negative entry.
+
+    Few nodes hold anything in the first steps from seeds, and on a two-sided graph only one side ever does.
+    """
+    sources = np.flatnonzero(np.einsum("ij->i", block) > 0)
+    return np.asarray(matrix.T @ block if len(sources) > 0.9 * len(block) else matrix[sources].T @ block[sources])
 
 
 def block_links(links: Links) -> BlockLinks:

@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from ..arrays import Indices, Mask, Vector, ranges, sums_by
 from .transitions import Transitions
 
+Keys = NDArray[np.uint32]
+
 # The leading bits of a float32 sort it into one of four grades for each power of two.
 _GRADE_SHIFT, _GRADES = 21, 1024
 # A round counts for at least this share of the budget, so that a walk on few links ends too.
@@ -23,7 +25,7 @@ _MOST_OVERRUN = 2
 class Mass(NamedTuple):
     """Amounts in float32, by walk and state. A key is the walk's number times the number of states, plus the state."""
 
-    keys: NDArray[np.uint32]
+    keys: Keys
     amounts: Vector
 
     def only(self, kept: Mask) -> "Mass":
@@ -46,8 +48,16 @@ def added(parts: list[Mass]) -> Mass:
     packed.sort()
     first = np.ones(len(keys), np.bool_)
     np.not_equal(keys[1:], keys[:-1], out=first[1:])
-    starts = np.flatnonzero(first)
-    return Mass(keys[starts], np.add.reduceat(amounts, starts) if len(starts) < len(keys) else amounts.copy())
+    firsts, repeats = packed.compress(first), np.flatnonzero(~first)
+    sums = firsts.view("<f4")[::2].copy()
+    np.add.at(sums, repeats - np.arange(1, len(repeats) + 1), amounts[repeats])  # Twice as quick as reduceat.
+    return Mass(firsts.view("<u4")[1::2].copy(), sums)
+
+
+def split(keys: Keys, size: int) -> tuple[Keys, Keys]:
+    """`np.divmod`, but several times as quick."""
+    quotients = keys // np.uint32(size)
+    return quotients, keys - quotients * np.uint32(size)
 
 
 class ForwardPush:
@@ -81,10 +91,10 @@ class ForwardPush:
 
     def _affordable(self, allowance: Vector) -> Mask:
         """Each walk's best grades, and at least one. Equal states go together, so their numbering changes nothing."""
-        walks, states = np.divmod(self.residual.keys, np.uint32(self._cost.size))
+        walks, states = split(self.residual.keys, self._cost.size)
         cost, amounts, transitions = self._cost.take(states), self.residual.amounts, self._transitions
         if transitions.depth > 1:
-            amounts = np.where(states % transitions.moves.shape[0] < transitions.offsets[-1], amounts, np.abs(amounts))
+            amounts = np.where(split(states, transitions.moves.shape[0])[1] < transitions.offsets[-1], amounts, np.abs(amounts))
         grades = np.maximum((amounts / cost).view(np.int32) >> _GRADE_SHIFT, 0)
         places = walks.astype(np.intp) * _GRADES + (_GRADES - 1 - grades)
         work = np.bincount(places, cost, self._walks * _GRADES).reshape(self._walks, _GRADES)
@@ -110,11 +120,14 @@ class ForwardPush:
         origins = front.keys - states
         if len(self._cost) > 1:  # A hop begins where a walker leaves a node, and not the middle of a path.
             origins += (states < self._transitions.offsets[-1]) * np.uint32(moves.shape[0])
-        keys = np.repeat(origins, counts) + moves.indices.take(entries).astype(np.uint32)
+        keys = np.repeat(origins, counts) + moves.indices.take(entries).astype(np.uint32, copy=False)
         arrived = Mass(keys, np.repeat(amounts, counts) * moves.data.take(entries))
-        ended = self._cost.take(keys % np.uint32(self._cost.size)) == 0
-        self.pushed += [front, arrived.only(ended)]
-        self.residual = added([self.residual.only(~chosen), arrived.only(~ended)])
+        ended = self._cost.take(split(keys, self._cost.size)[1]) == 0
+        self.pushed.append(front)
+        if ended.any():
+            self.pushed.append(arrived.only(ended))
+            arrived = arrived.only(~ended)
+        self.residual = added([self.residual.only(~chosen), arrived])
         return work
 
 
