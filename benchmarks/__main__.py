@@ -18,6 +18,7 @@ from . import (
     gds,
     graphs,
     kernel,
+    lists,
     local,
     paper_claims,
     paths,
@@ -37,6 +38,7 @@ SUITES = {
     "paper": "the paper's claims",
     "seeded": "exact queries from seeds",
     "local": "approximate queries, and with --data what approximate lists lose",
+    "lists": "computing lists as users and hubs are added, and with --data beside implicit",
     "recommend": "a list for every node, beside a GDS call for each",
     "fit": "fit on the public data beside ALS and RP3β, and on the duplex",
     "simulations": "how often fit's intervals cover, and how often it is fooled",
@@ -96,6 +98,8 @@ def on_their_own_graphs(work: Path, suites: set[str], nodes: int, repeats: int) 
     if "local" in suites:
         for size in (nodes // 10, nodes):
             alone(local.queries, size)
+    if "lists" in suites:
+        lists.on_shops(repeats)
     if "fit" in suites:
         fitting.on_a_large_graph(_duplex(work, nodes))
     if "simulations" in suites:
@@ -115,6 +119,8 @@ def on_public_data(work: Path, suites: set[str], data: Path, repeats: int) -> No
         alone(kernel.beside_peers, graphs.saved_irvine(work, data / "uc-irvine"), repeats)
     if "local" in suites:
         local.hidden_links(data)
+    if "lists" in suites:
+        lists.beside_implicit(data / "taobao", repeats)
     if "fit" in suites:
         fitting.on_public_data(work, data, repeats)
 

@@ -2,21 +2,19 @@
 
 import statistics
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from mpr_graphdb import Job, Layer, analysis
-from mpr_graphdb.nodes import Nodes
-from mpr_graphdb.run import lists
-from mpr_graphdb.run.exclusions import Filters, labelled
-from mpr_graphdb.run.matrices import links_of
-from mpr_graphdb.run.reading import Graph
+from mpr_graphdb import analysis
+from mpr_graphdb.personalized.engine import push_for
+from mpr_graphdb.personalized.lists import Cost, Recommender
 
+from .lists import both_ways, recommender
 from .measuring import report, timed
 from .seeded import ALPHA, undirected
 
@@ -52,23 +50,6 @@ def queries(nodes: int) -> None:
             report(what, median=median, p99=p99, ratio=peer / median, held=np.mean(held).item(), least=min(held).item())
 
 
-def _recommender(links: sparse.csr_array, users: int, **settings: object) -> lists.Recommender:
-    """The first nodes are users, and the others items. If all are users, they are the items too."""
-    nodes, approximate = links.shape[0], settings.pop("approximate", None)
-    table = {"label": "I" if users < nodes else "U", "to": "U", "k": K, "exclude": "L"}
-    table |= {} if approximate is None else {"approximate": approximate}
-    job = Job(label=["U", "I"], key="id", variants=["merged"], layers=[Layer("L")], recommend=table, **settings)
-    keys = pd.MultiIndex.from_arrays([np.where(np.arange(nodes) < users, "U", "I"), np.arange(nodes)])
-    found = Nodes(np.arange(nodes), keys, None, np.empty((0, nodes)))
-    graph = Graph(job.measure(), found, list(links_of([links], None)[0]), [], b"")
-    return lists.Recommender(graph, job.listing, None, Filters(graph.layers, labelled(keys, table["label"])))
-
-
-def _both_ways(pairs: np.ndarray, nodes: int) -> sparse.csr_array:
-    links = sparse.csr_array((np.ones(len(pairs)), tuple(pairs.T)), (nodes, nodes))
-    return ((links + links.T) > 0) * 1.0
-
-
 def _public(folder: Path) -> Iterator[tuple[str, np.ndarray, int]]:
     """Each network's distinct pairs, and how many of its first nodes are users."""
     amazon = pd.read_csv(folder / "amazon" / "links.csv.gz")
@@ -84,29 +65,28 @@ def _public(folder: Path) -> Iterator[tuple[str, np.ndarray, int]]:
         yield name, pairs, int(pairs[:, 0].max() if two_sided else pairs.max()) + 1
 
 
-def _ndcg(made: lists.Recommender, users: np.ndarray, hidden: sparse.csr_array) -> float:
+def _ndcg(made: Recommender, users: np.ndarray, hidden: sparse.csr_array) -> float:
     items, gains = made.lists(users)[0], 1 / np.log2(np.arange(K) + 2)
     hits = hidden[np.repeat(users, K), items.ravel()].reshape(items.shape) * (items >= 0)
     return float((hits @ gains / gains.cumsum()[np.minimum(hidden[users].sum(axis=1), K).astype(int) - 1]).mean())
 
 
 def hidden_links(folder: Path, sample: int = 2000, names: Sequence[str] = PUBLIC) -> None:
-    """NDCG@10 for a hidden fifth of the links: of exact lists, and as a share of that, of default and hurried ones."""
+    """NDCG@10 for a hidden fifth of the links: of exact lists, and the share that default ones and pushes reach."""
     for name, pairs, users in (one for one in _public(folder) if one[0] in names):
         rng, nodes = np.random.default_rng(0), int(pairs.max()) + 1
         hide = rng.random(len(pairs)) < 0.2
-        known, hidden = _both_ways(pairs[~hide], nodes), _both_ways(pairs[hide], nodes)
+        known, hidden = both_ways(pairs[~hide], nodes), both_ways(pairs[hide], nodes)
         asked = rng.permutation(np.flatnonzero((known.sum(axis=1) * hidden.sum(axis=1))[:users]))[:sample]
         ndcg = partial(_ndcg, users=asked, hidden=hidden)
         for alpha, discount in ((0.5, 0.25), (0.85, 0)):
-            made = partial(_recommender, known, users, alpha=alpha, hub_discount=discount)
+            made = partial(recommender, known, users, alpha=alpha, hub_discount=discount)
             exact, usual = ndcg(made(approximate=False, tolerance=1e-6)), ndcg(made())
-            with patch.multiple(lists, _ROUGH_SECONDS=0, _PUSHED=1e-12, _CHOOSING=0):
-                searched = ndcg(made(approximate=True))
-            shares = {"default": f"{usual / exact:.1%}", "local_search": f"{searched / exact:.1%}"}
+            pushed = ndcg(replace(made(), cost=Cost(push_for(K, alpha, effort=1 / 4), 1)))
+            shares = {"default": f"{usual / exact:.1%}", "push": f"{pushed / exact:.1%}"}
             report(
                 f"{name}, alpha {alpha}, hub_discount {discount}",
                 exact=exact,
                 **shares,
-                method=made()._plan.method.name,
+                method=made().cost.method,
             )

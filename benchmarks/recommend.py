@@ -34,7 +34,7 @@ WITH gds.util.asNode(nodeId) AS item, score, owned WHERE item:Item AND NOT item 
 RETURN item.id ORDER BY score DESC LIMIT 10"""
 
 
-def saved_shop(work: Path, users: int) -> Path:
+def shop_layers(users: int) -> list[sparse.csr_array]:
     """Ten purchases and ten views a user, among a fifth as many items. Seven in ten stay in the user's aisle of 200."""
     rng, items = np.random.default_rng(0), users // 5
     aisle = rng.integers(items // 200, size=users)
@@ -48,7 +48,7 @@ def saved_shop(work: Path, users: int) -> Path:
         item = np.where(rng.random(len(user)) < 0.7, 200 * aisle[user] + drawn(200), anywhere)
         return (sparse.csr_array((np.ones(len(user)), (user, users + item)), (users + items,) * 2) > 0) * 1.0
 
-    return graphs.saved(work / f"shop-{users}", [layer(), layer()])
+    return [layer(), layer()]
 
 
 def label_shop(connection: Connection, users: int) -> None:
@@ -61,6 +61,9 @@ def label_shop(connection: Connection, users: int) -> None:
 
 
 def shop(connection: Connection, users: int) -> None:
+    _refreshes(f"{users} users, three hops", connection, replace(SHOP, recommend={**SHOP.recommend, "hops": 3}))
+    with connection.driver() as driver:
+        clear(driver, SHOP.name)
     seconds = _refreshes(f"{users} users", connection, SHOP)
     sample = np.random.default_rng(0).choice(users, 20, replace=False).tolist()
     with connection.driver() as driver:
@@ -119,7 +122,7 @@ def measure(work: Path, users: int, source: Path | None) -> None:
             load_lastfm(connection, source)
             lastfm(connection)
             lastfm_quality(connection)
-    with graphs.served(saved_shop(work, users), graphs.gds_jars()) as connection:
+    with graphs.served(graphs.saved(work / "shop", shop_layers(users)), graphs.gds_jars()) as connection:
         label_shop(connection, users)
         shop(connection, users)
 

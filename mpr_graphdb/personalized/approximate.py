@@ -143,7 +143,10 @@ class ApproximatePageRank:
         return distinct(np.concatenate(chosen))
 
     def _estimate(self, push: ForwardPush, jumps: Mass, count: int) -> Estimate:
-        visits, dense = Mass(*map(np.concatenate, zip(*push.pushed, push.residual, strict=True))), np.zeros((count, self._states), np.float32)
+        visits, dense = (
+            Mass(*map(np.concatenate, zip(*push.pushed, push.residual, strict=True))),
+            np.zeros((count, self._states), np.float32),
+        )
         rows, hops, states = self._parts(visits.keys)
         moving = (hops < self._levels - 1) | (states >= self._transitions.offsets[-1]) if self._levels > 1 else True
         np.add.at(dense.ravel(), rows * np.uint32(self._states) + states, visits.amounts * moving)

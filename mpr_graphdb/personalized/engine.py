@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import machine
 from ..kernel import ranking
-from ..kernel.arrays import Mask, Matrix, Vector, sums_by
+from ..kernel.arrays import Indices, Mask, Matrix, Vector, sums_by, unit_rows
 from ..kernel.model import scales
 from ..kernel.model.accuracy import tie_error
 from ..kernel.model.chain import Model, Stage
@@ -20,6 +20,7 @@ from ..kernel.operators.links import LocalLinks
 from ..kernel.solvers.series import series
 from ..kernel.walk import Goal
 from .approximate import ApproximatePageRank, Estimate
+from .table import ItemTable
 from .top import Filter, Ranked, contenders, top_k
 
 # Single precision can hold no finer tolerance.
@@ -47,6 +48,16 @@ class Push:
     links: int
 
 
+@dataclass(frozen=True)
+class Table(Push):
+    """A push from each neighbour of the seeds, whose best `length` nodes then serve every seed that is linked to it.
+
+    It is for sets of one seed each, which is not among their results.
+    """
+
+    length: int
+
+
 Method = Exact | Series | Push
 
 
@@ -59,6 +70,13 @@ def can_push(model: Model, variant: Variant) -> bool:
     """The scores must be a sum over walks from the seeds. A scale that shifts them needs those of all nodes."""
     stages = model.effective_chain(variant)
     return model.measure.scale not in SHIFTED and not stages[0].biased and all(stage.linear for stage in stages)
+
+
+def can_tabulate(model: Model, variant: Variant) -> bool:
+    """The scores must be those of one plain walk, in a scale that is the same from every seed."""
+    measure = model.measure
+    plain = measure.is_one_walk(variant) and measure.scope == "all" and measure.scale in ("raw", "count")
+    return plain and measure.hops != 1 and can_push(model, variant)
 
 
 class PersonalizedPageRank:
@@ -77,10 +95,13 @@ class PersonalizedPageRank:
         if candidates is not None and model.measure.scale not in ("max", "l2"):  # These look at the best of all nodes.
             self._candidates = self.in_scope & np.pad(candidates, (0, model.nodes - len(candidates)))
         self._approximate: ApproximatePageRank | None = None
+        self._tables: dict[Table, ItemTable] = {}
         self._making = threading.Lock()
 
     def top(self, seeds: Matrix, wanted: Filter, method: Method, threads: int = 1) -> Ranked:
         """The wanted nodes of each set, best first, with their scores in the measure's scale."""
+        if isinstance(method, Table):
+            self._table(method, wanted).fill(seeds, threads)
         (best,) = self._in_batches(self._top, seeds, wanted, method, threads)
         return best
 
@@ -94,6 +115,8 @@ class PersonalizedPageRank:
         threads: int = 1,
     ) -> list[Ranked]:
         """As `top`, with raw scores: for each α on all layers, and within that for each factor in place of its own."""
+        if isinstance(method, Table):  # For a sample of the users, a table would cost more than it saves.
+            method = Push(method.links)
         if isinstance(method, Push) and list(alphas) != [self.model.measure.alpha]:
             others = (
                 PersonalizedPageRank(self.model.with_alpha(one), self.variant, self._candidates) for one in alphas
@@ -152,6 +175,22 @@ class PersonalizedPageRank:
                 self._approximate = ApproximatePageRank(walks, self._candidates, sums_to_one=sums_to_one)
             return self._approximate
 
+    def _table(self, method: Table, wanted: Filter) -> ItemTable:
+        with self._making:
+            if method not in self._tables:
+                (stage,), hops = self._stages, self.model.measure.hops
+                onward = PersonalizedPageRank(
+                    self.model.with_settings(hops=hops and hops - 1), self.variant, self._candidates
+                )
+                best = Filter(method.length, wanted.order, self._candidates[: len(wanted.order)])
+
+                def rank(nodes: Indices, threads: int) -> Ranked:
+                    return onward.top(unit_rows(nodes, self.model.nodes), best, Push(method.links), threads)
+
+                chances = stage.alpha * stage.walk(np.ones(self.model.nodes), None).share
+                self._tables[method] = ItemTable(self._links[0], chances, rank)
+            return self._tables[method]
+
     def _in_batches(
         self,
         solve: Callable[[Matrix, Filter, Method], list[Ranked]],
@@ -174,9 +213,13 @@ class PersonalizedPageRank:
     def _width(self, method: Method) -> int:
         if isinstance(method, Series):  # A wider block shares more of each step's overhead, but leaves the cache.
             return int(np.clip((1 << 21) // self._links[-1].nodes, 8, 256))
+        if isinstance(method, Table):
+            return 128
         return self.approximate.width if isinstance(method, Push) else 1
 
     def _top(self, seeds: Matrix, wanted: Filter, method: Method) -> list[Ranked]:
+        if isinstance(method, Table):
+            return [top_k(self._tables[method].contenders(seeds, wanted), wanted.k, wanted.order)]
         if isinstance(method, Push):
             jumps = self.approximate.jumps(seeds)
             estimate = self.approximate.estimate(jumps, method.links, wanted)

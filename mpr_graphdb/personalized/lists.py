@@ -18,14 +18,25 @@ from ..kernel.model.seeds import require_effect
 from ..kernel.operators.blocks import entries_in
 from ..kernel.operators.links import Links
 from ..kernel.operators.neighbours import neighbours
-from .engine import ROUGHEST, PersonalizedPageRank, Push, Series, can_push, push_for
+from .engine import ROUGHEST, PersonalizedPageRank, Push, Series, Table, can_push, can_tabulate, push_for
 from .top import Filter, Ranked, top_k
 
-# Seconds of one core: for a link and for a node in a step of one float32 column, and for a link of a push.
-_LINK, _NODE, _PUSHED = 0.25e-9, 2e-9, 50e-9
+# Seconds of one core: for a link and for a node in a step of one float32 column; for a link of a push; and for an
+# entry of the table that a user's list reads.
+_LINK, _NODE, _PUSHED, _TABULATED = 0.15e-9, 3e-9, 100e-9, 30e-9
 # Up to so many seconds of one core, lists are exact; and up to so many, the whole graph is still walked for each.
-_EXACT_SECONDS, _ROUGH_SECONDS = 10, 60
+_EXACT_SECONDS, _ROUGH_SECONDS = 10, 30
 _ROUGH_ERROR = 1e-3
+_LARGEST_TABLE = 30_000_000
+
+
+class Sizes(NamedTuple):
+    """The `users` and all `nodes` that have a link, the users' `neighbours`, and the `entries` of each layer."""
+
+    users: int
+    nodes: int
+    neighbours: int
+    entries: Sequence[int]
 
 
 class Cost(NamedTuple):
@@ -39,51 +50,51 @@ class Cost(NamedTuple):
         return self.method != Series()
 
 
-def method_for(model: Model, listing: Listing, users: int, nodes: int, entries: Sequence[int]) -> Cost:
-    """Only sizes decide, so a graph gets the same lists on any machine, and the model needs no layers yet.
-
-    `users` and `nodes` count those that have a link, and `entries` has the numbers that each layer holds.
-    """
-    measure, variant = model.measure, model.measure.variants[0]
+def method_for(model: Model, listing: Listing, sizes: Sizes) -> Cost:
+    """Only sizes decide, so a graph gets the same lists on any machine, and the model needs no layers yet."""
+    measure, variant, users = model.measure, model.measure.variants[0], sizes.users
     stages = model.effective_chain(variant)
+    entries = [sum(sizes.entries[at] for at in stage.walked) for stage in stages]
 
     def series(rough: float | None) -> Cost:
         seconds = 0.0
-        for stage in stages:
+        for stage, links in zip(stages, entries, strict=True):
             # Most graphs mix, which shrinks the error about as much again as a damping of 0.85.
             steps = measure.hops or math.log(rough or measure.tolerance, 0.85 * stage.alpha or ROUGHEST)
-            seconds += steps * (sum(entries[at] for at in stage.walked) * _LINK + nodes * stage.copies * _NODE)
+            seconds += steps * (links * _LINK + sizes.nodes * stage.copies * _NODE)
         return Cost(Series(rough), 1e-5 + seconds * (1 if rough else 2))
 
     exact = series(None)
-    if (
-        not model.walks(variant)
-        or listing.approximate is False
-        or (listing.approximate is None and users * exact.seconds <= _EXACT_SECONDS)
-    ):
+    affordable = listing.approximate is None and users * exact.seconds <= _EXACT_SECONDS
+    if affordable or listing.approximate is False or not model.walks(variant):
         return exact
     # A new item is three links from its user, so at any α the walk goes on for five.
     rough = series(max(min(_ROUGH_ERROR, stages[-1].alpha ** 5), ROUGHEST, measure.tolerance))
-    push = push_for(listing.k, max(stage.alpha for stage in stages))
-    if users * push.links * _PUSHED > _ROUGH_SECONDS:
-        push = Push(push.links // 3)
-    slow = users * rough.seconds > _ROUGH_SECONDS and rough.seconds > push.links * _PUSHED
-    return Cost(push, push.links * _PUSHED) if slow and can_push(model, variant) else rough
+    if users * rough.seconds <= _ROUGH_SECONDS or not can_push(model, variant):
+        return rough
+    links, length = push_for(listing.k, max(stage.alpha for stage in stages), effort=1 / 4).links, 150 + 5 * listing.k
+    costs = [rough, Cost(Push(links), links * _PUSHED)]
+    if can_tabulate(model, variant) and sizes.neighbours * length <= _LARGEST_TABLE:
+        seconds = 1.5 * sizes.neighbours * links * _PUSHED + entries[0] / 2 * length * _TABULATED
+        costs.append(Cost(Table(links, length), seconds / users))
+    return min(costs, key=lambda cost: cost.seconds)
 
 
 def estimate(job: Job, users: int, nodes: int, entries: Sequence[int]) -> tuple[float, bool]:
     """About how many seconds a job's lists take here, and whether they are approximate."""
     assert job.listing is not None
     model = Model((), job.measure(), None if job.selection.prior is None else np.ones(nodes))
-    cost = method_for(model, job.listing, users, nodes, entries)
+    cost = method_for(model, job.listing, Sizes(users, nodes, nodes - users or nodes, entries))
     return users * cost.seconds / min(machine.thread_count(job.threads), machine.cores()) ** 0.8, cost.approximate
 
 
 def cost_of(model: Model, listing: Listing, users: Indices) -> Cost:
     """`method_for` a model whose layers are in this process."""
-    linked = _linked(model)
-    sizes = int(linked[users].sum()), int(linked.sum()), list(map(entries_in, model.layers))
-    return method_for(model, listing, *sizes)
+    linked, last = _linked(model), model.chain(model.measure.variants[0])[-1]
+    asking = np.bincount(users, minlength=model.nodes).astype(np.float64)
+    reached = np.logical_or.reduce([model.layers[at].inflow(asking) > 0 for at in last.walked])
+    entries = list(map(entries_in, model.layers))
+    return method_for(model, listing, Sizes(int(linked[users].sum()), int(linked.sum()), int(reached.sum()), entries))
 
 
 def popular_items(model: Model, wanted: Filter) -> Ranked:

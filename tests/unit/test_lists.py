@@ -2,6 +2,7 @@
 
 import pickle
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -15,14 +16,14 @@ from mpr_graphdb.kernel.arrays import unit_rows
 from mpr_graphdb.kernel.model.chain import Model
 from mpr_graphdb.kernel.model.measure import NAMED, LayerValues, Variant
 from mpr_graphdb.personalized import lists
-from mpr_graphdb.personalized.engine import PersonalizedPageRank, Push, Series, can_push
+from mpr_graphdb.personalized.engine import PersonalizedPageRank, Push, Series, Table, can_push, can_tabulate
 from mpr_graphdb.personalized.lists import Cost, Recommender
 from mpr_graphdb.personalized.top import Filter
 
 from .. import oracle
 from ..layers import SHAPES, assert_same, measure_of, mixed_layers, network_of, tiled
 
-METHODS = [Series(), Series(1e-3), Push(40_000)]
+METHODS = [Series(), Series(1e-3), Push(40_000), Table(40_000, 30)]
 VARIANTS = [*NAMED.values(), Variant("soft", 0.5, 0.5)]
 VALUES = (LayerValues(0.5, strength=2), LayerValues(0.3, strength=0.5), LayerValues(0.6))
 
@@ -39,15 +40,21 @@ def as_series(items, scores):
     return pd.Series(scores[items >= 0], items[items >= 0])
 
 
-@pytest.mark.parametrize("method", METHODS, ids=str)
-@pytest.mark.parametrize("variant", NAMED)
+@pytest.mark.parametrize(
+    ("variant", "method"),
+    [
+        *product(NAMED, METHODS[:2]),
+        *product(["additive", "versatility"], METHODS[2:3]),
+        *product(["merged", "neutral"], METHODS[2:]),
+    ],
+    ids=str,
+)
 def test_lists_are_the_answers_to_queries_however_users_are_batched(variant, method):
     links = mixed_layers(np.random.default_rng(1))[:2]
     measure = measure_of([0.4, 0.5], [variant], hub_discount=0.25, scale="count")
     model, network = Model(links, measure), network_of(links, measure)
-    if isinstance(method, Push) and not can_push(model, NAMED[variant]):
-        assert variant in ("multiplicative", "combined")
-        return
+    assert can_push(model, NAMED[variant]) == (variant not in ("multiplicative", "combined"))
+    assert can_tabulate(model, NAMED[variant]) == (variant in ("merged", "neutral"))
     made = recommender(model, method, 4, 6, excluded=links[:1])
     sent = pickle.dumps(made)
     items, scores = made.lists(made.users)
@@ -60,8 +67,7 @@ def test_lists_are_the_answers_to_queries_however_users_are_batched(variant, met
     assert np.array_equal(again[0], items[[4, 1]]) and np.array_equal(again[1], scores[[4, 1]])
 
 
-@pytest.mark.parametrize("method", METHODS, ids=str)
-@pytest.mark.parametrize("hops", [1, 2, 3, 10])
+@pytest.mark.parametrize(("hops", "method"), [*product([1], METHODS[:3]), *product([2, 3, 10], METHODS)], ids=str)
 def test_hops_stop_the_walk_and_a_path_is_one_hop(hops, method):
     links = mixed_layers(np.random.default_rng(hops))
     measure = replace(measure_of([0.5], ["merged"], alpha=0.7, hops=hops), layers=VALUES)
@@ -88,7 +94,7 @@ def test_lists_take_awkward_shapes(hops, method):
             assert_same(as_series(items, scores), expected, 1e-2)
 
 
-@pytest.mark.parametrize("method", METHODS, ids=str)
+@pytest.mark.parametrize("method", METHODS[:3], ids=str)
 def test_ties_go_to_the_lower_key_and_a_node_with_no_link_gets_no_list(method):
     star = np.zeros((200, 200))
     star[0, 1:59] = star[1:59, 0] = 1
@@ -138,7 +144,7 @@ def test_each_column_of_a_series_is_the_ranking_from_its_seeds_in_any_company(va
     assert np.array_equal(engine.series(seeds[:, 2:], None)[0], found[:, 2:])
 
 
-@pytest.mark.parametrize("method", METHODS[1:], ids=str)
+@pytest.mark.parametrize("method", METHODS[1:3], ids=str)
 @pytest.mark.parametrize("variant", ["additive", "merged", "versatility"])
 def test_several_dampings_and_factors_give_the_lists_of_each(variant, method):
     model = Model(mixed_layers(np.random.default_rng(3)), replace(measure_of([0.5], [variant]), layers=VALUES))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property, reduce
-from operator import add
+from operator import add, matmul
 
 import numpy as np
 from scipy import sparse
@@ -35,6 +35,15 @@ class BlockLinks(Links):
         result: Vector = self._in_precision_of(vector) @ vector
         for path, strength in self.paths:
             result += strength * path.outflow(vector)
+        return result
+
+    def from_rows(self, rows: Matrix) -> Matrix:
+        """Sparse rows of one entry each, times the links."""
+        result = rows @ self.listed
+        for path, strength in self.paths:
+            walks = reduce(matmul, path.factors, rows)
+            walks.data[walks.indices == np.repeat(rows.indices, np.diff(walks.indptr))] = 0
+            result = result + strength * walks
         return result
 
     def _in_precision_of(self, vector: Vector) -> Matrix:

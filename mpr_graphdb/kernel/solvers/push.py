@@ -94,7 +94,9 @@ class ForwardPush:
         walks, states = split(self.residual.keys, self._cost.size)
         cost, amounts, transitions = self._cost.take(states), self.residual.amounts, self._transitions
         if transitions.depth > 1:
-            amounts = np.where(split(states, transitions.moves.shape[0])[1] < transitions.offsets[-1], amounts, np.abs(amounts))
+            amounts = np.where(
+                split(states, transitions.moves.shape[0])[1] < transitions.offsets[-1], amounts, np.abs(amounts)
+            )
         grades = np.maximum((amounts / cost).view(np.int32) >> _GRADE_SHIFT, 0)
         places = walks.astype(np.intp) * _GRADES + (_GRADES - 1 - grades)
         work = np.bincount(places, cost, self._walks * _GRADES).reshape(self._walks, _GRADES)
