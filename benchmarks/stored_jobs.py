@@ -183,7 +183,7 @@ def _shop_question(connection: Connection, job: Job, events: Events, question: s
         return als(events.matrix(known, setting[0]).log1p(), *setting[1:])
 
     rivals: dict[str, Any] = {"popular": (popular, _SHARES), "bought_together": (bought_together, _SHARES)}
-    if question != "similar":
+    if question == "new items":
         rivals["als"] = factorised, list(product((np.inf, 1 / 4, 1 / 16), (32, 128), (10.0, 100.0), (10.0,)))
     if question == "repeats":
         rivals["own_history"] = own_history, _SHARES

@@ -61,7 +61,7 @@ class ListEvaluator(Evaluator):
 
     def __init__(self, folds: list[Fold], wanted: Wanted, rng: np.random.Generator) -> None:
         self.folds, self._wanted, self._rng, k = folds, wanted, rng, wanted.k
-        self.metric, self.claim = f"NDCG@{k}", f"Of the {k} suggested, about {{}} were hidden links"
+        self.metric, self.claim = f"NDCG@{k}", f"Of the {k} suggested, about {{}} proved right"
         self._example, distinct = pd.factorize(np.concatenate([fold.examples for fold in folds]))
         self.examples = self.effective = len(distinct)
         counts = np.concatenate([np.diff(fold.hidden.indptr) for fold in folds])
@@ -87,6 +87,10 @@ class ListEvaluator(Evaluator):
             return self
         fewer = [fold.first(max(affordable // len(self.folds), 1)) for fold in self.folds]
         return ListEvaluator(fewer, self._wanted, self._rng) if affordable >= FEWEST_TO_FIT else None
+
+    def pushes(self, ranking: Ranking) -> bool:
+        fold = self.folds[0]
+        return isinstance(self._method(fold, ranking, ranking.model(fold.view)), Push)
 
     def outcome(self, ranking: Ranking) -> Outcome:
         return self._outcome(np.hstack([self._exactly(fold, ranking) for fold in self.folds]))

@@ -82,6 +82,8 @@ def fitted(task: Task) -> Fit:
     job = task.job
     if winner and not (winner is finalists.current and task.is_the_jobs_own):
         job = replace(winner.ranking.job, max_drop=_MAX_DROP if job.max_drop is None else job.max_drop)
+    elif "seeds" in task.asking:  # Without them it would rank for another question.
+        job = replace(job, seeds=task.asking["seeds"], recommend=None)
 
     rows = [(str(family), one.name, one.ranking.job, one.validation) for family, one in entries.items()]
     described = [(family, name, one.alpha, float(one.hub_discount), value) for family, name, one, value in rows]

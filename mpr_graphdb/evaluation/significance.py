@@ -71,6 +71,14 @@ class Evaluator(ABC):
         """As many of the examples as walks that never stop can be searched on, unless those are too few."""
         return self
 
+    def pushes(self, ranking: Ranking) -> bool:
+        """Whether it scores this ranking by a forward push, which cannot serve several α at once."""
+        return False
+
+    def rises_with(self, values: Vector, risk: float) -> bool:
+        """Whether a node's truth is clearly higher with its value, which by luck is as often above 0 as below."""
+        return False
+
     def amount(self, outcome: Outcome) -> str:
         return f"{outcome.value:.0%}"
 

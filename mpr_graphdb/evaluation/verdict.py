@@ -8,6 +8,7 @@ import pandas as pd
 from ..kernel.model.measure import MERGED, VERSATILITY
 from .ranking import Ranking
 from .significance import FEWEST_TO_JUDGE, Outcome
+from .tasks.co_occurrence import joins_members
 from .tasks.task import Task
 
 
@@ -97,17 +98,19 @@ def details(task: Task, finalists: Finalists) -> Iterator[str]:
     if doubt := too_little(task):
         yield doubt
     elif winner:
+        disputed = []
         for name, one in finalists.rivals(task):
             margin = test.margin(winner.outcome, one.outcome)
             relation = "beats" if margin.low > 0 else "loses to" if margin.high < 0 else "cannot be told from"
             yield f"On the test part it {relation} {name}: {test.metric} {margin}."
-            if margin.high < 0 or (round(margin.difference, 3) < 0 and one.validation < winner.validation):
-                yield (
-                    f"The two parts disagree there: on the validation part, which chose, the figures were "
-                    f"{winner.validation:.3f} and {one.validation:.3f}. More data would settle it."
-                )
-            elif winner is finalists.current and one.validation > winner.validation and margin.difference > 0:
-                yield f"The two parts disagree there, since {name} led on the validation part, so your job stays."
+            behind, overtaken = round(margin.difference, 3) < 0, winner is finalists.current and margin.difference > 0
+            if margin.high < 0 or (behind if one.validation < winner.validation else overtaken):
+                disputed.append(f"{one.validation:.3f} for {name}")
+        if disputed:
+            yield (
+                f"The validation part, by which rankings are chosen, disagrees: it gave {winner.validation:.3f}, "
+                f"against {_listed(disputed)}."
+            )
     yield from hits(winner) if winner else ()
     yield from task.notes
 
@@ -115,12 +118,16 @@ def details(task: Task, finalists: Finalists) -> Iterator[str]:
 def _count_words(task: Task, count: Ranking) -> str:
     if not task.makes_lists:
         return "counting links"
-    return "each node's own links" if count.job.alpha else "the most popular"
+    if not count.job.alpha:
+        return "the most popular"
+    return "the most often together" if joins_members(count.specs[0].layer) else "each node's own links"
 
 
 def _counting(task: Task, count: Ranking) -> str:
     layers = _listed([spec.layer.name for spec in count.specs if spec.layer.strength])
-    if task.makes_lists and count.job.alpha:
+    if task.makes_lists and count.job.alpha and joins_members(count.specs[0].layer):
+        words = f"suggest for each node those that are most often with it ({layers})"
+    elif task.makes_lists and count.job.alpha:
         words = f"suggest to each node those to which it has the most {layers} links"
     elif task.makes_lists:
         words = f"suggest to everyone the nodes with the most {layers} links"

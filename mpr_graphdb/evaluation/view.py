@@ -94,9 +94,9 @@ class View:
     def latest(self, specs: Sequence[LayerSpec]) -> int | None:
         return latest_of(self._latest(self._shape(spec)) for spec in specs if spec.layer.fades)
 
-    def counted(self, spec: LayerSpec) -> Links:
-        """Links to which every relationship adds, whatever its age."""
-        shape = replace(self._shape(spec), half_life=None)
+    def counted(self, spec: LayerSpec, half_life: str | None = None) -> Links:
+        """Links to which every relationship adds."""
+        shape = replace(self._shape(spec), half_life=half_life)
         return self._links(replace(shape, parallel="sum" if shape.weighted else "count"), None)
 
     def related(self, spec: LayerSpec) -> Links:

@@ -27,7 +27,7 @@ def held_out(graph, layers):
     task = TaskOptions().task(graph.driver, replace(JOB, layers=layers), None)
     gains = np.zeros(task.view.size)
     for part in (task.validation, task.test):
-        gains[part.rows] = part._gains
+        gains[part.rows] += part._gains
     return gains > 0, [task.view.links(spec).in_degree > 0 for spec in specs_of(task.job)], task.description
 
 
@@ -91,7 +91,7 @@ def test_nothing_held_out_by_time_reaches_a_ranking(graph):
     graph.run("MATCH ()-[s:SENT]->(m) SET m.t = s.t")
     for name, layers in LEAKS.items():
         gainers, seen, description = held_out(graph, layers)
-        assert np.flatnonzero(gainers).tolist() == list(range(60, 90)) and "after 2023-11-14" in description
+        assert np.flatnonzero(gainers).tolist() == list(range(60, 90)) and "after 2023-11-15" in description
         assert not any(linked[gainers].any() for linked in seen), name
     table = analysis.evaluate(graph.driver, replace(JOB, layers=LEAKS["the same type"]), k=10)
     assert table["ndcg"].max() <= 30 / 120 + 1e-9 and table.attrs["verdict"].startswith("Nothing beats")

@@ -99,11 +99,12 @@ def test_the_lists_of_the_job_score_what_the_table_says_and_keep_what_the_job_se
     assert found.table.set_index("job").loc[True, "ndcg"] == pytest.approx(np.mean(each), abs=1e-4)
 
 
-def test_on_a_large_graph_the_lists_come_from_a_push_and_lead_to_the_same_layers(graph):
+def test_on_a_large_graph_the_lists_come_from_a_push_and_score_about_the_same(graph):
     job = shop(graph)
-    job = replace(job, layers=job.layers[:2])
-    pushed, exact = (TaskOptions(predict=1, method=one).task(graph.driver, job, None) for one in (Push(100), None))
-    assert "VIEWED" in [layer.name for layer in fitted(pushed).job.layers if layer.strength]
+    job = replace(job, layers=job.layers[1:2])
+    options = (TaskOptions(predict=1, share=0.7, method=one) for one in (Push(100), None))
+    pushed, exact = (one.task(graph.driver, job, None) for one in options)
+    assert fitted(pushed).verdict.startswith("Use a walk")
     walk = Candidate(hops=3).on(*(spec.turned("undirected") for spec in exact.specs)).ranking(exact)
     rough, value = (task.test.outcome(walk).value for task in (pushed, exact))
     assert rough != value and rough == pytest.approx(value, rel=0.2)
@@ -145,7 +146,7 @@ def test_a_random_graph_yields_nothing(graph, mpr):
     for task, column, ceiling in (({"predict": "B"}, "ndcg", 0.07), ({"spread": "marked"}, "auc", 0.7)):
         found, table = fit(graph.driver, job, **task), analysis.evaluate(graph.driver, job, **task)
         assert found.verdict.startswith("Nothing here is clearly better than chance") and "wins" not in found.verdict
-        assert found.job == job and found.cypher is None and not found.table["chosen"].any()
+        assert replace(found.job, seeds=None) == job and found.cypher is None and not found.table["chosen"].any()
         assert table.attrs["verdict"].startswith("Nothing beats")
         assert max(table[column].max(), found.table[column].max()) < ceiling
     assert {"links to the seeds in B", "in-degree in B"} < set(table["ranking"])

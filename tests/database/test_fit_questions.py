@@ -71,7 +71,7 @@ def test_the_cypher_of_a_list_heeds_the_window_and_excludes_what_is_older(graph)
     recommend = {"label": "Product", "to": "Customer", "k": 90, "exclude": "bought", "where": "n.id <> 'p80'"}
     layer = Layer(path=ORDERS.replace(":Order", "o:Order"), name="bought", time="o.created")
     job = replace(SHOP, layers=[layer], variants=["merged"], recommend=recommend, window="40d", as_of="2024-02-15")
-    task = TaskOptions().task(graph.driver, job, None)
+    task = TaskOptions(share=0.6).task(graph.driver, job, None)
     popular = ways_to_count(task)[0].on(task.faded(task.specs[0], "7d")).ranking(task)
     offered = [row[0] for row in graph.run(cypher_of(task, popular), key="c0")]
     assert len(offered) > 20 and offered == listed(graph, popular.job, "c0")[: len(offered)]
@@ -119,9 +119,11 @@ def test_a_layer_that_follows_the_hidden_links_is_left_out_or_cut_by_its_time(gr
 
 def test_a_boost_is_found_where_sales_per_view_tell_what_is_bought(graph):
     rng = np.random.default_rng(0)
-    views = [(customer, int(product)) for customer in range(300) for product in rng.choice(60, 12, replace=False)]
+    views = [(customer, int(product)) for customer in range(300) for product in rng.choice(180, 12, replace=False)]
     links = [(f"c{a}", "VIEWED", f"p{b}") for a, b in views]
     links += [(f"c{a}", "BOUGHT", f"p{b}") for a, b in views if rng.random() < (0.6 if b % 6 == 0 else 0.03)]
-    graph.create({"Customer": [f"c{at}" for at in range(300)], "Product": [f"p{at}" for at in range(60)]}, links)
-    job = fit(graph.driver, replace(SHOP, layers=[Layer("VIEWED"), Layer("BOUGHT")]), predict="BOUGHT", k=3).job
+    graph.create({"Customer": [f"c{at}" for at in range(300)], "Product": [f"p{at}" for at in range(180)]}, links)
+    job = fit(
+        graph.driver, replace(SHOP, layers=[Layer("VIEWED"), Layer("BOUGHT")]), predict="BOUGHT", share=0.6, k=3
+    ).job
     assert {layer.name: layer.boost > 0 for layer in job.layers}["BOUGHT"] and job.recommend["hops"]

@@ -7,7 +7,8 @@ import numpy as np
 from ...discovery.durations import round_duration
 from ...job import times
 from ..tasks.task import Task
-from .tuner import ALPHAS, DISCOUNTS, LIKELY, Tuned, Tuner, around, best, grid
+from ..view import LayerSpec, View
+from .tuner import DISCOUNTS, LIKELY, Tuned, Tuner, around, best, grid
 
 # The chance with which a setting that carries no signal may enter the job, each time that one is tried.
 RISK = 0.01
@@ -23,12 +24,7 @@ def usual_hops(task: Task) -> int | None:
 def half_lives(tuner: Tuner, unfaded: Tuned) -> list[Tuned]:
     """One layer at some shares of the span of its times, and then at half and at twice the best of those."""
     (spec,), task = unfaded.candidate.specs, tuner.task
-    instants = [found.times.ravel() for found in task.view.layers[spec.at].relationships if found.times is not None]
-    if not task.can_fade(spec) or not sum(map(len, instants)):
-        return []
-    first, last = np.quantile(np.concatenate(instants), [0.01, 0.99])  # A stray date must not stretch the span.
-    span = (min(last, task.view.now) - max(first, task.view.window.after if task.view.window else first)) / 1e6
-    if span <= 0:
+    if not (span := _span(task.view, spec)):
         return []
 
     def faded(seconds: list[float]) -> list[Tuned]:
@@ -37,6 +33,24 @@ def half_lives(tuner: Tuner, unfaded: Tuned) -> list[Tuned]:
     found = faded([span * share for share in _SHARES_OF_THE_SPAN])
     seconds = times.duration("half_life", best(found).candidate.specs[0].layer.half_life).total_seconds()
     return found + faded([seconds * 2, seconds / 2])
+
+
+def recency_tells(task: Task, spec: LayerSpec) -> bool:
+    """Whether the nodes whose links in this layer are younger clearly stand higher in the truth."""
+    if not (span := _span(task.view, spec)):
+        return False
+    faded, whole = (task.view.counted(spec, half_life).in_degree for half_life in (round_duration(span), None))
+    youth = (faded - whole * faded.sum() / whole.sum()) / np.where(whole > 0, whole, 1)
+    return task.validation.rises_with(youth, RISK / 2)
+
+
+def _span(view: View, spec: LayerSpec) -> float:
+    """Of a layer's times, in seconds. A stray date does not stretch it."""
+    instants = [found.times.ravel() for found in view.layers[spec.at].relationships if found.times is not None]
+    if not sum(map(len, instants)):
+        return 0
+    first, last = np.quantile(np.concatenate(instants), [0.01, 0.99])
+    return float(max(min(last, view.now) - max(first, view.window.after if view.window else first), 0) / 1e6)
 
 
 def with_best_jump(tuner: Tuner, usual: Tuned) -> Tuned:
@@ -59,13 +73,12 @@ def with_best_boosts(tuner: Tuner, current: Tuned, singles: list[Tuned]) -> Tune
         for own, single in zip(task.specs, singles, strict=True)
         if task.makes_lists or own.layer.boost
     ]
-    while specs:
+    while specs := [spec for spec in specs if all(spec.at != one.at for one in current.candidate.boosts)]:
         start = current.candidate
         boosted = (replace(start, boosts=(*start.boosts, one.changed(boost=by))) for one in specs for by in _BOOSTS)
         tried = tuner.bests([grid(one, [start.alpha], DISCOUNTS) for one in boosted])
         if (current := tuner.preferring(current, tried, 2 * RISK)).candidate == start:
             break
-        specs = [spec for spec in specs if spec.at != current.candidate.boosts[-1].at]
     return current
 
 
@@ -76,5 +89,5 @@ def with_best_hops(tuner: Tuner, usual: Tuned) -> Tuned:
         return usual
     lengths: list[int | None] = [start.hops * thirds // 3 for thirds in (1, 2, 4, 5)]
     lengths += [None] * bool(tuner.task.validation.for_whole_walks())
-    discounts = around(DISCOUNTS, start.hub_discount)
-    return tuner.preferring(usual, tuner.bests([grid(replace(start, hops=one), ALPHAS, discounts) for one in lengths]))
+    alphas, discounts = tuner.alphas(start), around(DISCOUNTS, start.hub_discount)
+    return tuner.preferring(usual, tuner.bests([grid(replace(start, hops=one), alphas, discounts) for one in lengths]))

@@ -61,8 +61,11 @@ def select(task: Task) -> Selected:
     found = Selected({Family.COUNTING: count, Family.ONE_LAYER: anchor})
     if len(singles) > 1:
         _other_families(tuner, singles, found)
-    with tuner.showing("Trying other lengths of the walk"):
-        found.bests[found.walk] = walk = settings.with_best_hops(tuner, found.bests[found.walk])
+    with tuner.showing("Trying boosts, and other lengths of the walk"):
+        walk = found.bests[found.walk]
+        if found.walk in (Family.MERGED, Family.STRENGTHS):
+            walk = settings.with_best_boosts(tuner, walk, singles)
+        found.bests[found.walk] = walk = settings.with_best_hops(tuner, walk)
     found.counts = not tuner.beats(walk, count, LIKELY, tuner.walks)
     found.informative = tuner.beats(found.chosen, task.validation.chance, settings.RISK / 10, tuner.walks)
     found.rankings = tuner.rankings
@@ -70,7 +73,7 @@ def select(task: Task) -> Selected:
 
 
 def _single_layers(tuner: Tuner, kinds: list[Candidate]) -> list[list[Tuned]]:
-    """Each layer in each of these kinds of ranking. If fading clearly helps any kind, each gets its best half-life."""
+    """Each layer in each of these kinds of ranking. If time clearly matters, each kind gets its best half-life."""
     task = tuner.task
     singles = [[families.single_layer(tuner, kind, spec) for spec in task.specs] for kind in kinds]
     timed = [[one for one in some if task.can_fade(one.candidate.specs[0])] for some in singles]
@@ -78,7 +81,8 @@ def _single_layers(tuner: Tuner, kinds: list[Candidate]) -> list[list[Tuned]]:
         return singles
     unfaded = [_best_layer(tuner, some, _RISKS[Family.ONE_LAYER]) for some in timed]
     faded = [settings.half_lives(tuner, one) for one in unfaded]
-    if all(tuner.preferring(one, some, settings.RISK) is one for one, some in zip(unfaded, faded, strict=True)):
+    helps = (tuner.preferring(one, some, settings.RISK) is not one for one, some in zip(unfaded, faded, strict=True))
+    if not (any(helps) or settings.recency_tells(task, unfaded[0].candidate.specs[0])):
         return singles
     for at, (one, some) in enumerate(zip(unfaded, faded, strict=True)):
         if half_life := best([one, *some]).candidate.specs[0].layer.half_life:

@@ -84,12 +84,17 @@ class Tuner:
             self._advance(1)
         return [self._found[one] for one in grids]
 
+    def alphas(self, candidate: Candidate) -> Sequence[float]:
+        """All, unless each would cost a walk of its own on a large graph."""
+        costly = candidate.counts or self.task.validation.pushes(candidate.ranking(self.task))
+        return [candidate.alpha] if costly else ALPHAS
+
     def tuned(self, candidate: Candidate, *, near: bool = False) -> Tuned:
         """At every α and hub discount, or to save time at those `near` its own."""
-        alphas, discounts = ALPHAS, DISCOUNTS  # type: Sequence[float], Sequence[float]
-        if near and not candidate.counts:
+        alphas, discounts = self.alphas(candidate), list(DISCOUNTS)
+        if near:
             # In a chain of layers, each α is a solve of its own.
-            alphas = around(ALPHAS, candidate.alpha) if candidate.variant in UNORDERED else [candidate.alpha]
+            alphas = around(alphas, candidate.alpha) if candidate.variant in UNORDERED else [candidate.alpha]
             discounts = around(DISCOUNTS, candidate.hub_discount)
         return self.bests([grid(candidate, alphas, discounts)])[0]
 

@@ -1,9 +1,12 @@
 """Who matters: the truth is a value for each node, from a property or from the links that it gains."""
 
+from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from ...errors import InputError
 from ...job.model import Job
@@ -49,6 +52,12 @@ class LeaderEvaluator(NodeEvaluator):
 
         return Outcome(value, lambda: self._resampled(top) / self._ideals, figures)
 
+    def rises_with(self, values: Vector, risk: float) -> bool:
+        """All nodes have a say in this, where NDCG rests on a few."""
+        ranks = pd.Series(self._gains).rank().to_numpy()
+        terms = values[self.rows] * (ranks - ranks.mean())
+        return bool(terms.sum() > -special.ndtri(risk) * np.linalg.norm(terms))
+
     @cached_property
     def _ideals(self) -> Vector:
         ideals = self._resampled(self._ideal)
@@ -92,23 +101,35 @@ def known_values(job: Job, view: View, name: str, values: Vector, k: int, rng: n
 
 
 def gained_links(job: Job, whole: View, splitter: Splitter, share: float, k: int, rng: np.random.Generator) -> Task:
-    """Where links are events in time, each one counts, unless the layer says how its parallel ones do."""
-    earlier = splitter.split(whole.layers, whole.nodes.walked, share, int(rng.integers(2**62)))
-    view, specs, place = whole.of(earlier.layers), specs_of(job), whole.layers[splitter.at].plan.place
-    target = specs[splitter.at]
-    events = earlier.by_time and not target.layer.parallel
-    layers = (one.counted(target) if events else one.links(target.plain()) for one in (view, whole))
-    before, after = (links.in_degree[: len(whole.nodes.keys)] for links in layers)
-    # The rounding makes equal gains tie, whatever the sums that they are the difference of.
-    gained = np.where(after - before > 1e-9 * after, after - before, 0).astype(np.float32).astype(np.float64)
-    gainers = int((gained > gained.min()).sum())
-    if len(gained) < _FEWEST_NODES or gainers < _FEWEST_STANDING_OUT or not before.any():
-        raise InputError(
-            f"{place} is too small to split: {gainers} of {len(gained)} nodes gain more than others from "
-            f"{earlier.words}. That takes {_FEWEST_STANDING_OUT} of {_FEWEST_NODES}, with links to spare. Hold out "
-            "another layer or share, name a property with --against, or store the job untested with `mpr refresh`."
-        )
-    description = f"The truth is the links that each node gains in {place} from {earlier.words}."
-    revealing, notes = revealing_layers(view, whole, target, specs, earlier.by_time, rng)
+    """Half of `share` is hidden for the test, and as much again to choose by.
+
+    Where links are events in time each one counts, unless the layer says how its parallel ones do.
+    """
+    specs, ids, draws = specs_of(job), whole.nodes.walked, rng.integers(2**62, size=2)
+    last = splitter.split(whole.layers, ids, share / 2, draws[0])
+    earlier = replace(splitter, by_time=last.by_time).split(last.layers, ids, share / (2 - share), draws[1])
+    target, place = specs[splitter.at], whole.layers[splitter.at].plan.place
+    views = whole.of(earlier.layers), whole.of(last.layers), whole
+    events = last.by_time and not target.layer.parallel
+    layers = (view.counted(target) if events else view.links(target.plain()) for view in views)
+    degrees = [links.in_degree[: len(whole.nodes.keys)] for links in layers]
+    rows, parts = np.arange(len(degrees[0])), []
+    for view, (before, after) in zip(views, pairwise(degrees), strict=False):
+        # The rounding makes equal gains tie, whatever the sums that they are the difference of.
+        gained = np.where(after - before > 1e-9 * after, after - before, 0).astype(np.float32).astype(np.float64)
+        gainers = int((gained > gained.min()).sum())
+        if len(rows) < _FEWEST_NODES or gainers < _FEWEST_STANDING_OUT / 2 or not before.any():
+            raise InputError(
+                f"{place} is too small to split: {gainers} of {len(rows)} nodes gain more than others from "
+                f"{last.words}, or from as many more. That takes {_FEWEST_STANDING_OUT // 2} of {_FEWEST_NODES}, with "
+                "links to spare. Hold out another layer or share, name a property with --against, or store the job "
+                "untested with `mpr refresh`."
+            )
+        parts.append(LeaderEvaluator(NodeScorer(view), rows, gained, k, rng))
+    description = (
+        f"The truth is the links that each node gains in {place}: {last.words} for the test, and as many more to "
+        "choose by."
+    )
+    revealing, notes = revealing_layers(views[0], whole, target, specs, last.by_time, rng)
     usable = [spec for spec in specs if spec not in revealing]
-    return Task(job, description, view, *halves_of(NodeScorer(view), gained, k, rng), usable, target, notes=notes)
+    return Task(job, description, views[0], parts[0], parts[1], usable, target, notes=notes)
