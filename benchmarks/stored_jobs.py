@@ -121,12 +121,15 @@ def _stored_lists(
     fitted = measured_fit(name, connection, job, k=K, **truth).job
     with connection.driver() as driver:
         refresh(driver, fitted)
+        query = f"MATCH (n:{fitted.recommend['to']}) RETURN n.id, coalesce(n.{fitted.name}_keys, [])"
+        stored = dict(driver.execute_query(query).records)
 
     def scorer(rows: np.ndarray) -> np.ndarray:
         scores = np.zeros((len(rows), len(items)))
         with connection.driver() as driver:
             for row, key in zip(scores, askers[rows], strict=True):
-                keys = queries.recommended(driver, fitted.name, key)["id"]
+                # Only a read fills a short list up.
+                keys = stored[key] if len(stored.get(key, ())) == K else queries.recommended(driver, fitted.name, key)["id"]
                 row[items.get_indexer(keys)] = np.arange(len(keys), 0, -1)
         return scores
 
@@ -228,7 +231,7 @@ def taobao(connection: Connection, data: Path) -> None:
     scorers = {"fit": _stored_lists("taobao", connection, job, users, items, predict="BOUGHT")}
     for rival, grid in (
         (sales_per_view, product((0.5, 1.0, 1.5), repeat=2)),
-        (factorised, product((64, 256), (10.0, 100.0), (10.0,))),
+        (factorised, product((64, 128), (10.0, 100.0), (10.0,))),
     ):
         setting = max(grid, key=lambda one: scored(rival(bought - held, *one), bought - held, held, ASKED)[1])
         scorers["als" if rival is factorised else rival.__name__] = rival(bought, *setting)
