@@ -128,8 +128,8 @@ def _stored_lists(
         scores = np.zeros((len(rows), len(items)))
         with connection.driver() as driver:
             for row, key in zip(scores, askers[rows], strict=True):
-                # Only a read fills a short list up.
-                keys = stored[key] if len(stored.get(key, ())) == K else queries.recommended(driver, fitted.name, key)["id"]
+                if len(keys := stored.get(key, ())) < K:  # Only a read fills a short list up.
+                    keys = queries.recommended(driver, fitted.name, key)["id"]
                 row[items.get_indexer(keys)] = np.arange(len(keys), 0, -1)
         return scores
 
