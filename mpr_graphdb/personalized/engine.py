@@ -117,16 +117,23 @@ class PersonalizedPageRank:
         """As `top`, with raw scores: for each α on all layers, and within that for each factor in place of its own."""
         if isinstance(method, Table):  # For a sample of the users, a table would cost more than it saves.
             method = Push(method.links)
-        if isinstance(method, Push) and list(alphas) != [self.model.measure.alpha]:
-            others = (
-                PersonalizedPageRank(self.model.with_alpha(one), self.variant, self._candidates) for one in alphas
-            )
-            return [
-                best
-                for alpha, other in zip(alphas, others, strict=True)
-                for best in other.tops(seeds, wanted, method, [alpha], factors, threads)
-            ]
+        if isinstance(method, Series):
+            return self._tops(seeds, wanted, method, alphas, factors, threads)
+        found = []
+        for alpha in alphas:  # A push is prepared for one α, and only one such is held at a time.
+            engine = PersonalizedPageRank(self.model.with_alpha(alpha), self.variant, self._candidates)
+            found += engine._tops(seeds, wanted, method, (), factors, threads)
+        return found
 
+    def _tops(
+        self,
+        seeds: Matrix,
+        wanted: Filter,
+        method: Method,
+        alphas: Sequence[float],
+        factors: Sequence[Vector | None],
+        threads: int,
+    ) -> list[Ranked]:
         def solve(seeds: Matrix, wanted: Filter, method: Method) -> list[Ranked]:
             if isinstance(method, Push):
                 estimate = self.approximate.estimate(self.approximate.jumps(seeds), method.links, wanted)

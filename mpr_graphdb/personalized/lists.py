@@ -24,8 +24,8 @@ from .top import Filter, Ranked, top_k
 # Seconds of one core: for a link and for a node in a step of one float32 column; for a link of a push; and for an
 # entry of the table that a user's list reads.
 _LINK, _NODE, _PUSHED, _TABULATED = 0.15e-9, 3e-9, 100e-9, 30e-9
-# Up to so many seconds of one core, lists are exact; and up to so many, the whole graph is still walked for each.
-_EXACT_SECONDS, _ROUGH_SECONDS = 10, 30
+# Where all lists take up to so many seconds of one core, the more accurate method is taken and not the quicker.
+_AFFORDABLE = 10
 _ROUGH_ERROR = 1e-3
 _LARGEST_TABLE = 30_000_000
 
@@ -65,12 +65,12 @@ def method_for(model: Model, listing: Listing, sizes: Sizes) -> Cost:
         return Cost(Series(rough), 1e-5 + seconds * (1 if rough else 2))
 
     exact = series(None)
-    affordable = listing.approximate is None and users * exact.seconds <= _EXACT_SECONDS
+    affordable = listing.approximate is None and users * exact.seconds <= _AFFORDABLE
     if affordable or listing.approximate is False or not model.walks(variant):
         return exact
     # A new item is three links from its user, so at any α the walk goes on for five.
     rough = series(max(min(_ROUGH_ERROR, stages[-1].alpha ** 5), ROUGHEST, measure.tolerance))
-    if users * rough.seconds <= _ROUGH_SECONDS or not can_push(model, variant):
+    if users * rough.seconds <= _AFFORDABLE or not can_push(model, variant):
         return rough
     links, length = push_for(listing.k, max(stage.alpha for stage in stages), effort=1 / 4).links, 150 + 5 * listing.k
     costs = [rough, Cost(Push(links), links * _PUSHED)]

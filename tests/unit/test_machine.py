@@ -9,6 +9,8 @@ import mpr_graphdb
 from mpr_graphdb import machine
 from mpr_graphdb.db.failures import remedy_for_refusal
 
+from ..graphs import until
+
 VERSION_2 = {
     "self": "0::/pod/box",
     "pod/cpu.max": "50000 100000",
@@ -41,6 +43,19 @@ def test_a_control_group_limits_memory_and_cores(tmp_path, monkeypatch, files):
     monkeypatch.setattr("os.sched_getaffinity", lambda _: range(6), raising=False)
     limited = len(files) > 3
     assert machine.cores() == (1 if limited else 6) and (machine.free_memory() == 450) == limited
+
+
+def test_each_stops_at_its_first_failure():
+    def work(number):
+        if number == 1:
+            raise ZeroDivisionError
+        started.append(number)
+        until(machine.given_up, 10)
+
+    started = []
+    with pytest.raises(ZeroDivisionError):
+        machine.each(work, range(100), 2)
+    assert len(started) <= 3
 
 
 def test_help_and_version_import_nothing_heavy():
