@@ -74,6 +74,7 @@ def scaled(raw, scale):
         "minmax": lambda: (p - p.min()) / np.ptp(p),
         "mean": lambda: (p - p.mean()) / np.ptp(p),
         "stdscore": lambda: (p - p.mean()) / p.std(),
+        "percentile": lambda: 50 + 50 * np.sign(np.round(p[:, None] - p, 10)).mean(axis=1),
     }[scale]()
 
 

@@ -197,7 +197,7 @@ def test_versatility_is_stored_like_any_variant(graph, mpr):
     assert oracle.distance(stored.to_numpy(), expected.scores["versatility"].to_numpy()) < 1e-9
     assert "unchanged" in mpr("refresh", *FLAGS, *flags).out
     assert mpr("report", "j").code == mpr("status").code == mpr("top", "--risers").code == 0
-    mpr("explain", 1, "j").refused("no parts by layer")
+    assert "crossing" in mpr("explain", 1, "j").out
 
 
 def test_every_view_copes_with_negative_scores_or_says_why_not(graph, mpr):
@@ -206,7 +206,7 @@ def test_every_view_copes_with_negative_scores_or_says_why_not(graph, mpr):
         job = replace(JOB, scale=scale)
         refresh(graph.driver, job)
         stored = graph.stored()
-        assert np.isfinite(stored).all() and (stored.min() < 0) == (scale != "minmax")
+        assert np.isfinite(stored).all() and (stored.min() < 0) == (scale not in ("minmax", "percentile"))
         assert queries.top(graph.driver, k=40)["combined"].tolist() == sorted(stored[:, 2], reverse=True)
         for bins in (queries.distribution(graph.driver), analysis.distributions(read(graph.driver, job))):
             bins = bins[bins["variant"] == "combined"] if "variant" in bins else bins

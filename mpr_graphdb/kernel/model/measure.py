@@ -8,9 +8,9 @@ from ...errors import InputError
 
 ALPHA = 0.85
 TOLERANCE = 1e-11
-SCALES = ("raw", "sum", "max", "count", "minmax", "mean", "log", "stdscore", "center", "l2")
+SCALES = ("raw", "sum", "max", "count", "minmax", "mean", "log", "stdscore", "center", "l2", "percentile")
 # These scales move the zero, so a score in them is no share of a total, and may be negative.
-SHIFTED = ("minmax", "mean", "log", "stdscore", "center")
+SHIFTED = ("minmax", "mean", "log", "stdscore", "center", "percentile")
 SCOPES = ("all", "active")
 JUMPS = ("uniform", "links")
 COUPLING = 1.0

@@ -33,6 +33,9 @@ def scaled(raw: Vector, scale: str, active: NDArray[np.bool_] | None) -> Vector:
         values = np.full(len(raw), np.nan)
         values[active] = scaled(raw[active], scale, None) if active.any() else 0
         return values
+    if scale == "percentile":
+        _, place, equal = np.unique(raw, return_inverse=True, return_counts=True)
+        return np.asarray(100 * (np.cumsum(equal) - equal / 2)[place] / len(raw))
     if scale == "max" and raw.any():
         return raw / float(raw.max())  # Unlike a product with the reciprocal, this makes the top exactly 1.
     scores = raw * scale_factor(raw, scale, None)
