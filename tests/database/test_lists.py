@@ -212,3 +212,12 @@ def test_what_format_3_stored_still_opens(graph, mpr):
     assert mpr("status").code == 0 and queries.runs(graph.driver)["lists"].tolist() == [1]
     assert queries.recommended(graph.driver, "m", "x").values.tolist() == [["P", 3, 0.25], ["P", 1, 0.125]]
     assert clear(graph.driver, "m") == 1
+
+
+def test_what_format_4_stored_still_opens(graph, mpr):
+    graph.random(8).run((Path(__file__).parent.parent / "data" / "format-4.cypher").read_text())
+    assert mpr("status").code == 0 and queries.runs(graph.driver, "s")["nodes"].tolist() == [8, 8]
+    offered = queries.recommended(graph.driver, "m", "x")
+    assert offered.values.tolist() == [["P", 3, 0.25, "personal"], ["P", 5, 0.1, "popular"]]
+    assert queries.movers(graph.driver, "s").values.tolist() == [[7, 1, 3, "rose"], [5, 3, 1, "fell"]]
+    assert (clear(graph.driver, "m"), clear(graph.driver, "s")) == (1, 8)
