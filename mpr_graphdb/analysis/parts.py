@@ -12,14 +12,16 @@ import pandas as pd
 from ..db.database import Database
 from ..errors import InputError
 from ..extract.keys import Finder
-from ..extract.nodes import describe_through, read_shown
+from ..extract.nodes import read_shown
 from ..job import checks
 from ..job.model import Job
 from ..kernel import ranking
 from ..kernel.arrays import Vector
-from ..kernel.model import scales
+from ..kernel.model import scales, ties
+from ..kernel.model.accuracy import tie_error
 from ..kernel.model.measure import SHIFTED, UNORDERED
 from ..personalized.listing import listing
+from ..queries.shown import by_shown, name_unranked
 from ..run.exclusions import read_filters
 from ..run.reading import Graph, checked_database, engine_for, read_graph
 from .explanation import Explanation, Part
@@ -64,9 +66,9 @@ def explain(
     db = checked_database(driver, job, database)
     with engine_for(db, job) as engine:
         graph = read_graph(db, job, engine, stored=[] if lists else [job.properties[variant]])
-        node = _row(graph, job, key, lists.label if lists else None)
+        node = _row(db, graph, job, key, lists.label if lists else None)
         if lists:
-            user = _row(graph, job, to, lists.to)
+            user = _row(db, graph, job, to, lists.to)
             graph = replace(graph, nodes=replace(graph.nodes, seeds=np.eye(1, graph.size, user)[0]))
         model, chain = graph.model, [layer[variant] for layer in graph.solved() if variant in layer]
         explanation = Explanation(job, graph, chain, variant, node, k)
@@ -78,7 +80,11 @@ def explain(
     raw = ranking.raw_scores(model, measured, chain[-1].scores)
     active = None if model.active is None else model.active[: len(raw)]
     if not lists:
-        _compare(graph.nodes.stored[0, node], ranking.scaled(model, raw)[node], job)
+        _compare(
+            graph.nodes.stored[0, node],
+            ranking.scaled(model, ties.levelled(raw, tie_error(raw, model.measure)))[node],
+            job,
+        )
     frame = pd.DataFrame(rows, columns=["layer", "name", "part", "neighbour", "value"], dtype=object)
     frame = frame.astype({"layer": int, "value": float})
     frame["share"] = frame["value"] / frame["value"].where(frame["part"] == "score").ffill().replace(0, 1)
@@ -93,12 +99,15 @@ def explain(
     return _with_names(db, job, graph, frame.assign(weight=pd.Series(weights, dtype=float)))
 
 
-def _row(graph: Graph, job: Job, key: object, label: str | None) -> int:
-    """A key alone means a node of `label`, if there is one."""
+def _row(db: Database, graph: Graph, job: Job, key: object, label: str | None) -> int:
+    """A key alone means a node of `label`, if there is one. What the job shows of a node will do for its key."""
     finder = Finder(job.identity, graph.nodes.keys)
     row = finder.row((label, key)) if label and type(key) is not tuple else None
     if (row := finder.row(key) if row is None else row) is None:
-        raise finder.missing(key)
+        among = job.identity.only(label) if label else job.identity
+        named = by_shown(db, replace(job.selection, identity=among), key)
+        if (row := finder.row(named) if named else None) is None:
+            raise finder.missing(key)
     if label and job.identity.several and (found := graph.nodes.keys[row][0]) != label:
         raise InputError(f"{key!r} is a {found} node, where the job's recommend needs a {label} node. Check the key.")
     return row
@@ -132,5 +141,6 @@ def _with_names(db: Database, job: Job, graph: Graph, frame: pd.DataFrame) -> pd
     shown = read_shown(db, job.selection, graph.nodes, keyed.to_numpy())
     named = listing(shown, "neighbour", frame.columns).astype(object).set_axis(keyed.index).reindex(frame.index)
     keyless = rows[rows >= ranked]
-    named.loc[keyless.index, "neighbour"] = [describe_through(db, one) for one in graph.nodes.through[keyless - ranked]]
+    ids = graph.nodes.through[keyless - ranked]
+    named.loc[keyless.index, "neighbour"] = [name_unranked(db, job.selection, one) for one in ids]
     return pd.concat([frame.iloc[:, :3], named.where(named.notna(), None), frame.iloc[:, 3:]], axis=1)

@@ -11,15 +11,17 @@ from ..job.model import Job
 from .choices import JobChoice, Target
 
 
-def report(choice: JobChoice, output: Path, target: Target, **truth: Any) -> None:
+def report(choice: JobChoice, output: Path, target: Target, **options: Any) -> None:
     job = choice.job(stored_in=target)
-    write_report(target.driver, job, output, target.name, **truth)
+    write_report(target.driver, job, output, target.name, **options)
     click.echo(output)
 
 
-def write_report(driver: neo4j.Driver, job: Job, path: Path, database: str | None = None, **comparison: Any) -> None:
+def write_report(driver: neo4j.Driver, job: Job, path: Path, database: str | None = None, **options: Any) -> None:
     try:
         from ..report import page
-    except ImportError:
+    except ImportError as error:
+        if (error.name or "").startswith("mpr_graphdb"):
+            raise
         raise missing_extra("The report", "report") from None
-    page.write_report(driver, job, path, database, **comparison)
+    page.write_report(driver, job, path, database, **options)

@@ -1,6 +1,5 @@
 """`mpr top` and `mpr cypher`: stored scores."""
 
-import json
 import logging
 from dataclasses import replace
 from pathlib import Path
@@ -17,7 +16,7 @@ from ..job.parameters import names_in
 from ..queries import moves
 from ..queries.lists import lists_of
 from ..queries.scores import BINS
-from ..queries.stored import StoredJob, stored
+from ..queries.stored import StoredJob, changed_keys, stored
 from ..queries.text import TopOptions
 from ..store.records import job_states
 from .choices import DEFAULT_CONFIG, Target
@@ -29,7 +28,6 @@ _RISERS = (
     "{} a larger share of all score in {} than in neutral, which ignores every layer but the last. "
     "For who rose since an earlier run, use --movers."
 )
-_OPERATIONAL = {"show", "schedule", "max_drop", "index", "reindex", "threads", "engine", "dask_address", "workers"}
 
 
 def top(
@@ -139,18 +137,12 @@ def _scores(name: str | None, config: Path | None, variant: str | None, target: 
     """The job file says which job is meant, and what to show of its nodes."""
     job = _in_file(name, config, target)
     scores = stored(target.driver, job.name if job else name, variant, target.name)
-    if job and scores.job and (changed := _differences(job, scores.job)):
+    if job and scores.job and (changed := changed_keys(job, scores.job)):
         log.warning(
             "The job file has changed %s since the last refresh, whose results these are. Run %s.",
             *(" and ".join(changed), command("refresh", job.name, config=config)),
         )
     return replace(scores, shown=job.selection.shown) if job and job.identity == scores.identity else scores
-
-
-def _differences(job: Job, stored: Job) -> list[str]:
-    """The keys that decide the results, and that the two set differently."""
-    new, old = json.loads(job.to_json()), json.loads(stored.to_json())
-    return sorted(key for key in (new.keys() | old.keys()) - _OPERATIONAL if new.get(key) != old.get(key))
 
 
 def _in_file(name: str | None, config: Path | None, target: Target) -> Job | None:

@@ -10,8 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..db.database import Database
-from ..db.fragments import any_label, has_key, key_of, label_of, property_of
-from ..db.statements import joined, statement, trusted
+from ..db.fragments import any_label, has_key, key_of
+from ..db.statements import statement
 from ..errors import InputError
 from ..job.identity import Identity
 from ..job.parts import Selection
@@ -77,33 +77,6 @@ def in_database(db: Database, identity: Identity, key: object) -> tuple[str, obj
     if found and isinstance(found[1], neo4j.time.DateTime) and not exists(*found):
         return found[0], found[1].replace(tzinfo=UTC)  # The driver reads the offset Z as the zone UTC.
     return found
-
-
-def by_shown(db: Database, selection: Selection, text: object) -> tuple[str, object] | None:
-    """The label and the key of the one node of which the job shows `text`. Several, or near misses, are an error."""
-    if not (selection.shown and isinstance(text, str)):
-        return None
-    identity, lower = selection.identity, text.lower()
-    query = statement(
-        "clauses/by_shown",
-        labels=any_label(identity.labels),
-        where=trusted(selection.where),
-        label=label_of("n", identity),
-        key=key_of("n", identity),
-        shown=joined(", ", (property_of("n", name) for name in selection.shown)),
-    )
-    trigrams = [lower[at : at + 3] for at in range(max(len(lower) - 2, 1))]
-    rows = db.read(query, text=text, trigrams=trigrams, **selection.given)
-    exact = [row for row in rows if row["exact"]]
-    if len(exact) == 1:
-        return exact[0]["label"], exact[0]["key"]
-    if not rows:
-        return None
-    listed = ", ".join(f"{f'{label}:' * identity.several}{key} ({caption})" for label, key, caption, _ in exact or rows)
-    problem = f"Several {identity.title} nodes are" if exact else f"No {identity.title} node is"
-    raise InputError(
-        f"{problem} called {text!r}. Give the key of {'one' if exact else 'one of the nearest'}: {listed}."
-    )
 
 
 def _unranked(db: Database, selection: Selection, key: object) -> InputError:

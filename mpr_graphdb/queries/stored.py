@@ -1,5 +1,6 @@
 """One variant of one job's stored scores, and the views of it."""
 
+import json
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -12,7 +13,7 @@ from ..db.database import Database
 from ..db.fragments import any_label
 from ..db.statements import Cypher, statement, trusted
 from ..errors import InputError, suggest
-from ..extract.keys import by_shown, in_database
+from ..extract.keys import in_database
 from ..extract.names import owners_cypher, selected
 from ..job import checks
 from ..job.identity import Identity, heading, headings
@@ -21,11 +22,13 @@ from ..job.parts import Selection
 from ..job.variants import shown_variant
 from ..kernel.model.measure import SHIFTED
 from ..store.records import JobState, definition_of, stored_job
+from .shown import by_shown
 from .text import TopOptions, score_parts, top_query, user_query
 
 log = logging.getLogger(__name__)
 
 MOST_GROUPS = 1000
+_OPERATIONAL = {"show", "schedule", "max_drop", "index", "reindex", "threads", "engine", "dask_address", "workers"}
 # The server's codes for a label, a type and a property that it does not know.
 _UNKNOWN_NAME = ("01N50", "01N51", "01N52")
 
@@ -165,6 +168,12 @@ class StoredJob:
         for status in self.db.explain(query, **self.given)[1].gql_status_objects:
             if status.gql_status in _UNKNOWN_NAME:
                 raise InputError(f"where: {status.status_description.removeprefix('warn: ')}")
+
+
+def changed_keys(job: Job, refreshed: Job) -> list[str]:
+    """The keys that decide the results, and that the two set differently."""
+    new, old = json.loads(job.to_json()), json.loads(refreshed.to_json())
+    return sorted(key for key in (new.keys() | old.keys()) - _OPERATIONAL if new.get(key) != old.get(key))
 
 
 def unknown_key(identity: Identity, key: object) -> InputError:

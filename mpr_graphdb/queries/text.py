@@ -1,20 +1,19 @@
 """The statements of `cypher/queries`, with a job's names in place of the demo's, which make them run as pasted."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
-from ..db.fragments import any_label, has_key, hop_parts, key_of, label_of, property_of, unused
+from ..db.fragments import any_label, has_key, key_of, label_of, property_of
 from ..db.statements import Cypher, fill, joined, literal, quote, source, statement, trusted
-from ..extract.names import own_query
-from ..job.hops import Pattern
 from ..job.identity import Identity, headings
 from ..job.layer import Layer
 from ..job.model import Job
 from ..job.recommend import list_properties
 from ..job.seeds import as_text
+from .adjacency import around
 
 _TAKEN = ("n", "m", "label", "key", "score", "scores", "rank", "share", "neutral_share", "gain", "place")
 _OF_MOVERS = ("rank_now", "rank_then", "movement", "change", "last_now")
@@ -87,7 +86,7 @@ def user_query(
         **score_parts(identity, scores[0], shown),
         neutral=scores[1],
         has_key=has_key("n", identity, only),
-        around=_around([layer for layer in layers if not layer.type or layer.via], _DIRECT),
+        around=around([layer for layer in layers if not layer.type or layer.via], _DIRECT),
         naming_m=naming("m", identity, shown),
     )
 
@@ -155,7 +154,7 @@ def list_query(file: str, job: Job, shown: Sequence[str], k: int | None = None) 
         columns += ", CASE WHEN place < own THEN 'personal' ELSE 'popular' END AS kind"
     # These layers cannot be asked about one node. The stored lists have left them out, but the fill has not.
     if exclude := [layer for layer in listing.exclude if listing.fill or not (layer.query or layer.max_group)]:
-        places.insert(0, statement("clauses/exclude", around=_around(exclude)))
+        places.insert(0, statement("clauses/exclude", around=around(exclude)))
     if conditions := [trusted(where) for where in (job.where, listing.where) if where]:
         offered += "\n" + statement("clauses/passes", where=joined(" AND ", conditions)).rstrip()
     in_basket = f"{has_key('n', identity, listing.to, 'key')}\nWITH DISTINCT n"
@@ -196,38 +195,3 @@ def naming(variable: str, identity: Identity, shown: Sequence[str], taken: Seque
 def _shown(variable: str, shown: Sequence[str], taken: Sequence[str]) -> list[str]:
     named = zip(shown, headings(shown, (*_TAKEN, *taken)), strict=True)
     return [f"{property_of(variable, name)} AS {quote(alias)}" for name, alias in named]
-
-
-def _around(layers: Sequence[Layer], *others: str) -> Cypher:
-    """A clause that binds `m` to each node that one of the layers, or of the `others` subqueries, joins to `n`."""
-    # What a subquery imports is in scope throughout it, where the owner's conditions are too.
-    start = unused("n", [text for layer in layers for text in layer.cypher] + [layer.path or "" for layer in layers])
-    ways = [other.replace("(n)", f"({start})") for other in others] + list(_ways(start, layers))
-    renaming = "" if start == "n" else f"WITH *, n AS {start} "
-    body, edge = "\n    UNION\n    ".join(dict.fromkeys(ways)), "\n    " if layers else " "
-    return Cypher(f"{renaming}CALL ({start}) {{{edge}{body}{edge[:3]}}}")
-
-
-def _ways(start: str, layers: Sequence[Layer]) -> Iterator[str]:
-    """A subquery for each direction in which a layer leads from `start` to `m`."""
-    for layer in layers:
-        if layer.query:
-            yield (
-                f"CALL () {{ {own_query(layer)}\n}} WITH * WHERE {start} IN [source, target] "
-                f"RETURN CASE {start} WHEN source THEN target ELSE source END AS m"
-            )
-        elif layer.path or layer.via:
-            yield from (_walk(start, path) for path in (layer.pattern(), layer.pattern().reversed()))
-        else:
-            yield _walk(start, Pattern(layer.pattern().elements, ((False, True),)))
-
-
-def _walk(start: str, path: Pattern) -> str:
-    """Hop by hop, keeping each node once, so that it costs the relationships and not the walks."""
-    clauses, reached = [], start
-    for hop in path.hops():
-        parts = hop_parts(hop, hop.inward[0] if len(hop.inward) == 1 else None)
-        clause = f"WITH DISTINCT {reached} AS {parts['near']} MATCH {parts['pattern']}"
-        clauses.append(clause + f" WHERE {parts['where']}" * any(element.has_cypher for element in hop.elements))
-        reached = parts["far"]
-    return "\n    ".join([*clauses, f"RETURN {reached} AS m"])

@@ -61,7 +61,7 @@ def leader_bars(scores: pd.DataFrame, captions: Captions) -> Any:
     return figure
 
 
-def movers(scores: pd.DataFrame, captions: Captions) -> Any:
+def risers(scores: pd.DataFrame, captions: Captions) -> Any:
     shares = 100 * scores / scores.sum()
     variants = [name for name in scores.columns if name != "neutral"]
     figure, places = _panels(variants)

@@ -47,6 +47,10 @@ def refuse_if_linkless(storage: Storage, layers: list[LayerCounts]) -> None:
 
 def on_lists(listing: Listing, graph: Graph, users: NDArray[np.intp], lists: ListTable) -> Iterator[str]:
     """`users` are the rows of the graph that the rows of `lists` belong to."""
+    if not graph.model.walks(graph.measure.variants[0]):
+        if not listing.fill:
+            yield "With alpha = 0 no node has a list of its own. Set fill = true to offer the most linked items."
+        return
     listed = int(lists.listed.sum())
     if listed < len(users) / 2 or not len(users):
         instead = "They get the most linked items." if listing.fill else "With fill = true they get the most linked."
@@ -64,9 +68,8 @@ def on_lists(listing: Listing, graph: Graph, users: NDArray[np.intp], lists: Lis
 
 
 def _why_no_list(listing: Listing, graph: Graph, users: NDArray[np.intp]) -> str:
-    ones = np.ones(graph.size)
-    leaving = np.any([links.outflow(ones) > 0 for links in graph.layers], axis=0)
-    arriving = np.any([links.inflow(ones) > 0 for links in graph.layers], axis=0)
+    leaving = np.any([links.out_degree > 0 for links in graph.layers], axis=0)
+    arriving = np.any([links.in_degree > 0 for links in graph.layers], axis=0)
     if (leaving | arriving)[users].sum() <= len(users) / 2:
         windowed = any(layer.outside_window for layer in graph.counts)
         return f"most of the others have no link{' in the window' * windowed}."

@@ -20,6 +20,7 @@ from ..job.parameters import names_in
 from ..job.parts import Period
 from ..kernel.arrays import Mask
 from ..kernel.operators.links import Links
+from ..nodes import Nodes
 from ..store.records import definition_of, job_states
 from .engine import LocalEngine
 from .reading import Graph
@@ -43,7 +44,7 @@ def labelled(keys: "pd.Index[Any]", label: str) -> Mask:
 
 def read_filters(db: Database, job: Job, graph: Graph) -> Filters:
     assert job.listing
-    allowed = _allowed(db, job, graph)
+    allowed = allowed_items(db, job, graph.nodes)
     excluded, digest = [], hashlib.sha256(allowed.tobytes())
     for layer in job.listing.exclude:
         if (links := _read_already(job, graph, layer)) is None:
@@ -53,15 +54,16 @@ def read_filters(db: Database, job: Job, graph: Graph) -> Filters:
     return Filters(excluded, allowed, digest.digest())
 
 
-def _allowed(db: Database, job: Job, graph: Graph) -> Mask:
+def allowed_items(db: Database, job: Job, nodes: Nodes) -> Mask:
+    """The nodes of the listed label that pass `recommend.where`."""
     assert job.listing
-    items, where = labelled(graph.nodes.keys, job.listing.label), job.listing.where
+    items, where = labelled(nodes.keys, job.listing.label), job.listing.where
     if not where:
         return items
     if missing := set(names_in(where)) - set(job.selection.parameters):
         raise InputError(f"recommend.where: the parameter ${min(missing)} has no value. Add it to parameters.")
     with owners_cypher("recommend.where"):
-        items &= np.isin(graph.nodes.ids, read_ids(db, [job.listing.label], trusted(where), **job.selection.given))
+        items &= np.isin(nodes.ids, read_ids(db, [job.listing.label], trusted(where), **job.selection.given))
     if not items.any():
         raise InputError(f"No {job.listing.label} node passes recommend.where = {where!r}. Correct the predicate.")
     return items
@@ -71,7 +73,9 @@ def _read_already(job: Job, graph: Graph, layer: Layer) -> Links | None:
     """The links that are walked, if no weight and no window can have left a relationship out of them."""
     walked = [one for one in job.layers if one.name == layer.name]
     read = [pair for pair in zip(graph.counts, graph.layers, strict=True) if pair[0].name == layer.name]
-    if len(walked) != 1 or len(read) != 1 or walked[0].weight or walked[0].multipliers or layer.query:
+    if len(walked) != 1 or len(read) != 1 or layer.query:
+        return None
+    if walked[0].weight or walked[0].multipliers or walked[0].split_by:
         return None
     ((counts, links),) = read
     return None if counts.outside_window else links
@@ -81,7 +85,7 @@ def _read(db: Database, job: Job, graph: Graph, layer: Layer) -> tuple[Links, by
     """Every relationship counts, however old it is. Only an `as_of` that the job sets hides any."""
     _check_types(db, job, layer)
     window = window_of(db, Period(None, job.period.until))
-    (source,) = sources_of(job.selection, [layer], window, job.timezone)
+    (source,) = sources_of(graph.plans[0].selection, [layer], window, job.timezone)
     plan = plan_layer(db, source, graph.size)
     if layer.query:
         plan = replace(plan, hop=replace(plan.hop, link=replace(plan.hop.link, weights=())))
@@ -107,3 +111,7 @@ def _check_types(db: Database, job: Job, layer: Layer) -> None:
             f"recommend.exclude: {layer.name!r} is neither a layer of the job nor a relationship type of the "
             f"database. {suggest(layer.name, {*names, *types})}"
         )
+
+
+def _allowed(db: Database, job: Job, graph: Graph) -> Mask:
+    return allowed_items(db, job, graph.nodes)

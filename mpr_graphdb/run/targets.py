@@ -99,7 +99,7 @@ def lists_for(graph: Graph, job: Job, state: JobState, db: Database, engine: Eng
         graph.notify(state.notices)
         lists = stored
     else:
-        lists = _computed(ListTable.empty(stored.keys, *stored.items.shape), recommender, db, engine)
+        lists = computed_lists(graph, recommender, db, engine)
         graph.notify(advice.on_lists(listing, graph, users, lists))
     right = np.flatnonzero(lists.keep_from(stored, storage.threshold) & lists.listed)
     current, values = np.where(nodes.stored == ABSENT, ABSENT, np.nan), np.full(nodes.stored.shape, ABSENT)
@@ -124,9 +124,10 @@ def recommender_for(graph: Graph, job: Job, filters: Filters) -> Recommender:
     return Recommender(graph.model, users, wanted, filters.excluded, cost_of(graph.model, listing, users), job.threads)
 
 
-def _computed(lists: ListTable, recommender: Recommender, db: Database, engine: Engine) -> ListTable:
+def computed_lists(graph: Graph, recommender: Recommender, db: Database, engine: Engine) -> ListTable:
     """Each process takes the next batch of users when it is free."""
-    users, width, makers = recommender.users, lists.items.shape[1], engine.list_makers(recommender)
+    users, makers = recommender.users, engine.list_makers(recommender)
+    lists = ListTable.empty(graph.nodes.key_values, len(users), recommender.wanted.k or 1)
     size = max(min(recommender.batch, len(users) // len(makers)), 1)
     starts = iter(range(0, len(users), size))
 
@@ -134,7 +135,7 @@ def _computed(lists: ListTable, recommender: Recommender, db: Database, engine: 
         for first in starts:
             db.check_stop()
             items, scores = make(users[first : first + size])
-            lists.items[first : first + size], lists.scores[first : first + size] = items[:, :width], scores[:, :width]
+            lists.items[first : first + size], lists.scores[first : first + size] = items, scores
             advance(len(items))
 
     with progress.task("Recommending", len(users)) as advance:

@@ -97,8 +97,10 @@ def test_a_node_may_be_named_by_what_the_job_shows(graph, mpr):
         "UNWIND $names AS row MATCH (n:P {id: row[0]}) SET n.first = row[1], n.last = row[2]", names=NAMES
     )
     refresh(graph.driver, replace(JOB, show=["first", "last"]))
-    for view in ("--node", "--neighbours"):
-        assert mpr("top", view, "Ada Quill").out == mpr("top", view, "Quill").out == mpr("top", view, "1").out
+    for view in (["top", "--node"], ["top", "--neighbours"], ["explain"]):
+        assert mpr(*view, "Ada Quill").out == mpr(*view, "Quill").out == mpr(*view, "1").out != ""
+    graph.run("MATCH (n:P {id: 1}) CREATE (:Album {id: 107, albumTitle: 'Blue'})-[:B]->(n)")
+    assert "Blue (Album)" in mpr("explain", "1", "--through", "Album", "-k", 40).out
     mpr("top", "--node", "Ada").refused("Several P nodes", "1 (Ada Quill)", "2 (Ada Stone)")
     mpr("top", "--node", "ada quil").refused("the nearest: 1 (Ada Quill)")
     mpr("top", "--node", "Zebedee").refused("No P node has id")

@@ -1,15 +1,19 @@
 """The report, in headless Chromium."""
 
+import html
 import os
 import re
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
-from ..graphs import FLAGS
+from mpr_graphdb import refresh
+
+from ..graphs import FLAGS, JOB
 
 pytestmark = pytest.mark.one_release
 
@@ -31,13 +35,50 @@ def rendered(page):
 def test_every_chart_draws_and_names_stay_text(graph, mpr):
     graph.random(250).run("MATCH (m)-[r]->(n:P) SET r.t = 1700000000 + (n.id + m.id) % 40 * 86400")
     graph.run("MATCH (n:P) SET n.id = $names[n.id % 4] + n.id", names=[name[:24] for name in HOSTILE])
-    assert mpr("report", *FLAGS[2:-1], '{type="B", time="t"}', "--name", HOSTILE[1]).code == 0
+    assert mpr("report", *FLAGS[2:-1], '{type="B", time="t"}', "--name", HOSTILE[1], "--fit", "--timeline").code == 0
     body = rendered(Path("mpr-report.html"))
-    assert body.count('class="plot-container plotly"') == 8 and body.count("</h2>\n<p>") == 9
+    assert body.count('class="plot-container plotly"') == 8 and body.count("</h2>\n<p>") == 10
     text = re.sub(r'data-unformatted="[^"]*"', "", body)
     assert not re.search(r"<(img|a|b) ", text)
     for shown in ("&lt;/script&gt;&lt;b id=x&gt;", "&lt;a href='x'&gt;link", "a &amp;amp; b"):
         assert shown in text
+
+
+def words(page="mpr-report.html"):
+    return " ".join(html.unescape(re.sub(r"(?s)<style.*</style>|<[^>]*>", " ", Path(page).read_text())).split())
+
+
+def test_a_report_opens_with_who_leads_and_why_and_who_moved(graph, mpr):
+    graph.create({"P": "abcd"}, [("a", "A", "b"), ("c", "A", "b"), ("b", "A", "d")])
+    graph.run("MATCH (n:P) SET n.name = '<' + toUpper(n.id) + '>'")
+    job = replace(JOB, layers=JOB.layers[:1], variants=["merged"], alpha=0.5, show="name")
+    refresh(graph.driver, job)
+    graph.run("MATCH (n:P {id: 'b'})-[r]->(m) DELETE r WITH n MATCH (a:P {id: 'a'}) CREATE (n)-[:A]->(a)")
+    refresh(graph.driver, job)
+    assert mpr("report").code == 0 and Path("mpr-report.html").stat().st_size < 20_000
+    # In units of what a jump brings: c has 1, a has 1 + b / 2, and b has 1 + (a + c) / 2, which is 8 / 3.
+    why = "Nodes that link to it: 2 in “A”. Its score comes 44% from <A> and 19% from <C>."
+    for expected in ("Which P nodes matter most?", "before this page", "not tested", why, "<A> rose 3 2"):
+        assert expected in words()
+    mpr("report", "--timeline").refused("--timeline")
+
+
+def test_the_report_of_a_job_with_lists_shows_those(graph, mpr):
+    links = [(user, "A", item) for user, item in map(str.split, ["ann tea", "bob tea", "bob pot"])]
+    graph.create({"C": ["ann", "bob", "cy"], "P": ["tea", "pot", "pen"]}, links)
+    flags = ["--label", "C", "--label", "P", "--key", "id", "--layer", '{type="A", direction="undirected"}']
+    flags += ["--variants", "merged", "--recommend", '{label="P", to="C", exclude="A", fill=true}']
+    for state in ("not stored yet", "Its stored lists are of"):
+        assert mpr("report", *flags).code == mpr("refresh", *flags).code == 0
+        for expected in (
+            state,
+            "1 of 3 C nodes",
+            "1 are on at least one",
+            "it links to tea.",
+            "1 pot 100% by way of tea",
+        ):
+            assert expected in words()
+        assert "Who leads" not in words()
 
 
 def test_a_report_replaces_only_a_report(graph, mpr):

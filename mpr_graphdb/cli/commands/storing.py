@@ -4,6 +4,7 @@ import click
 
 from ...db.statements import FOLDER
 from ..options import CONFIG, DATABASE, FILE, FORMAT, JOB, JOB_NAME, VARIANT, Command, k, option
+from .fitting import TRUTHS
 
 _YES = option("--yes", "Do not ask.", is_flag=True)
 _OF_TOP = (
@@ -53,6 +54,17 @@ COMMANDS = (
         VARIANT,
         *_OF_TOP,
         _SINCE,
+        DATABASE,
+    ),
+    Command(
+        "report",
+        "report",
+        "Write one HTML page, which works offline: who leads and why and who moved, or what a job's lists hold.",
+        *JOB,
+        option("--fit", "Also test the ranking, as `mpr fit` does. Each of the next flags implies it.", is_flag=True),
+        *TRUTHS,
+        option("--timeline", "Also follow the leaders through up to 40 earlier windows.", is_flag=True),
+        option("--output -o", "The page to write.", type=FILE, default="mpr-report.html", show_default=True),
         DATABASE,
     ),
     Command(
