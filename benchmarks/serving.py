@@ -14,7 +14,7 @@ from mpr_graphdb.queries.stored import stored
 
 from . import graphs
 from .measuring import report, timed
-from .recommend import SHOP, label_shop, saved_shop
+from .recommend import SHOP, label_shop, shop_layers
 
 _READS = 500
 JOB = replace(SHOP, recommend={**(SHOP.recommend or {}), "hops": 3, "where": "n.id % 10 > 0", "fill": True})
@@ -22,7 +22,8 @@ JOB = replace(SHOP, recommend={**(SHOP.recommend or {}), "hops": 3, "where": "n.
 
 def measure(work: Path, sizes: tuple[int, ...] = (2_000, 20_000)) -> None:
     for users in sizes:
-        with graphs.served(saved_shop(work, users)) as connection, connection.driver() as driver:
+        folder = graphs.saved(work / f"serving-{users}", shop_layers(users))
+        with graphs.served(folder) as connection, connection.driver() as driver:
             label_shop(connection, users)
             refresh(driver, JOB)
             query = lists_of(stored(driver, JOB.name, None, None)).text("recommended")
