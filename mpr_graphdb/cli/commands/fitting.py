@@ -2,7 +2,7 @@
 
 import click
 
-from ..options import DATABASE, FILE, FORMAT, JOB, Command, option
+from ..options import DATABASE, FORMAT, JOB, Command, option
 
 TRUTHS = (
     option("--against", "Who matters: compare rankings with this node property.", metavar="PROPERTY"),
@@ -44,15 +44,6 @@ COMMANDS = (
         *_SPLIT,
         option("--alphas", "More values of alpha to try, between commas."),
         FORMAT,
-        DATABASE,
-    ),
-    Command(
-        "report",
-        "report",
-        "Write the paper's analyses as one HTML page that works offline.",
-        *JOB,
-        *TRUTHS,
-        option("--output -o", "The page to write.", type=FILE, default="mpr-report.html", show_default=True),
         DATABASE,
     ),
 )

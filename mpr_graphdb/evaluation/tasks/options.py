@@ -15,7 +15,7 @@ from ...job.layer import Layer
 from ...job.model import Job
 from ...personalized.engine import Push, Series
 from ...personalized.network import local_database
-from ...run.exclusions import _allowed
+from ...run.exclusions import allowed_items
 from ..leakage import refuse_hidden_overlap
 from ..reading import read_view, read_with_values
 from ..splits import Splitter
@@ -105,7 +105,7 @@ class TaskOptions:
         refuse_hidden_overlap(job.layers, question.at)
         allowed = np.ones(view.size, bool)
         if "where" in question.recommend(job, self.k):
-            allowed[: len(view.nodes.keys)] = _allowed(db, job, view)  # type: ignore[arg-type]
+            allowed[: len(view.nodes.keys)] = allowed_items(db, job, view.nodes)
         return _split(
             job,
             view,
