@@ -111,7 +111,3 @@ def _check_types(db: Database, job: Job, layer: Layer) -> None:
             f"recommend.exclude: {layer.name!r} is neither a layer of the job nor a relationship type of the "
             f"database. {suggest(layer.name, {*names, *types})}"
         )
-
-
-def _allowed(db: Database, job: Job, graph: Graph) -> Mask:
-    return allowed_items(db, job, graph.nodes)
