@@ -31,7 +31,7 @@ class Target:
 
     @functools.cached_property
     def _connection(self) -> Connection:
-        return find(self.env_file)
+        return click.get_current_context().find_object(Connection) or find(self.env_file)  # The demo brings its own.
 
     @functools.cached_property
     def driver(self) -> neo4j.Driver:
