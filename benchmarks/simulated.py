@@ -17,7 +17,7 @@ from mpr_graphdb.evaluation.tasks.leaders import gained_links, halves_of, known_
 from mpr_graphdb.evaluation.tasks.link_prediction import Goal, ListQuestion, hidden_links
 from mpr_graphdb.evaluation.tasks.task import Task
 from mpr_graphdb.evaluation.view import View
-from mpr_graphdb.extract.layers import Unmerged
+from mpr_graphdb.extract.layers import RawLayer
 from mpr_graphdb.extract.plan import EVER, Plan
 from mpr_graphdb.extract.relationships import Relationships
 from mpr_graphdb.extract.routes import Route
@@ -35,7 +35,7 @@ def view_of(job: Job, keys: "pd.Index[Any]", layers: Sequence[Pairs], threads: i
         found = Relationships(
             targets.astype(np.int32), sources.astype(np.int32), None, times[0][:, None] if times else None
         )
-        read.append(Unmerged(None, plan, size, found))  # type: ignore[arg-type]
+        read.append(RawLayer(None, plan, size, found))  # type: ignore[arg-type]
     return View(Nodes(np.arange(size), keys, None, np.empty((0, size))), read, threads)
 
 

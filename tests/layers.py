@@ -12,20 +12,20 @@ from mpr_graphdb.kernel.model.chain import Model
 from mpr_graphdb.kernel.model.measure import STANDARD, TOLERANCE, LayerValues, Measure
 from mpr_graphdb.kernel.operators.links import Links
 from mpr_graphdb.kernel.operators.paths import PathLinks
-from mpr_graphdb.kernel.operators.tiles import LAYOUT, Layout
-from mpr_graphdb.personalized.layers import Multiplex
+from mpr_graphdb.kernel.operators.tiles import TILING, Tiling
+from mpr_graphdb.personalized.multiplex import Multiplex
 from mpr_graphdb.personalized.network import Network
 from mpr_graphdb.run.matrices import TiledLayers
 
 # Small layers then take the routes of large ones: bands, sweeps and float32.
-AS_IF_LARGE = Layout(few_nodes=8, few_links=8)
+AS_IF_LARGE = Tiling(few_nodes=8, few_links=8)
 
 
 class Opaque(Links):
     """A layer that offers only the two products, as one on Dask workers does."""
 
-    def __init__(self, matrix, layout):
-        self.matrix, self.nodes, self.layout = matrix, matrix.shape[0], layout
+    def __init__(self, matrix, tiling):
+        self.matrix, self.nodes, self.tiling = matrix, matrix.shape[0], tiling
 
     def inflow(self, vector):
         return (self.matrix.T @ vector).astype(vector.dtype)
@@ -34,8 +34,8 @@ class Opaque(Links):
         return self.matrix @ vector
 
 
-def tiled(layers, layout=LAYOUT):
-    return list(TiledLayers(layers, 2, layout))
+def tiled(layers, tiling=TILING):
+    return list(TiledLayers(layers, 2, tiling))
 
 
 def network_of(links, measure, prior=None):
@@ -44,9 +44,9 @@ def network_of(links, measure, prior=None):
     return Network(Multiplex(Model(links, measure, prior), list("ABC"), Identity(("P",), ("id",)), keys))
 
 
-def by_each_route(layers, layout=LAYOUT):
+def by_each_route(layers, tiling=TILING):
     """The layers as users' matrices are held, and as Dask workers hold them."""
-    return [tiled(layers, layout), [Opaque(layer, layout) for layer in layers]]
+    return [tiled(layers, tiling), [Opaque(layer, tiling) for layer in layers]]
 
 
 def _shapes():

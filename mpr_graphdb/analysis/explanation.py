@@ -15,7 +15,7 @@ from ..kernel.operators.neighbours import linked_to
 from ..kernel.ranking import Solved, raw_scores
 from ..kernel.solvers.series import truncated_series
 from ..personalized.top import Filter, Ranked, contenders, top_k
-from ..run.exclusions import Filters
+from ..run.exclusions import ListFilters
 from ..run.order import key_order
 from ..run.reading import Graph
 from .attribution import shares_by_link, walked_layers
@@ -50,7 +50,7 @@ class Explanation:
                 rows += self._along(position, solved, links)
         return rows
 
-    def list_parts(self, user: int, filters: Filters) -> list[Part]:
+    def list_parts(self, user: int, filters: ListFilters) -> list[Part]:
         """For a chain whose only seed is `user`."""
         last = self.chain[-1]
         score = last.scores[self.node]
@@ -68,7 +68,7 @@ class Explanation:
             rows += self._largest([one for one in final if one[2] == "neighbour"])
         return rows
 
-    def _say_if_unlisted(self, user: int, filters: Filters) -> None:
+    def _say_if_unlisted(self, user: int, filters: ListFilters) -> None:
         listing, model, last = self.job.listing, self.graph.model, self.chain[-1]
         assert listing is not None and last.seeds is not None
         raw = raw_scores(model, model.measure.variants[0], last.scores)

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ..kernel.model.measure import STANDARD
-from ..personalized.layers import Multiplex
+from ..personalized.multiplex import Multiplex
 from ..personalized.network import Network
 
 

@@ -24,7 +24,7 @@ DEFAULT_CONFIG = Path("mpr.toml")
 
 
 @dataclass
-class Target:
+class DatabaseChoice:
     """The database, connected on first use: a mistake in a job is then reported whether or not it is up."""
 
     env_file: Path | None
@@ -47,7 +47,7 @@ class Target:
 
 
 @contextmanager
-def naming_layers_that_work(target: Target) -> Iterator[None]:
+def naming_layers_that_work(database: DatabaseChoice) -> Iterator[None]:
     """Complete the message about a layer that cannot hold a link."""
     from ..extract.counts import NeverLinks
 
@@ -56,7 +56,7 @@ def naming_layers_that_work(target: Target) -> Iterator[None]:
     except NeverLinks as error:
         from ..discovery.choice import layers_that_work
 
-        raise InputError(f"{error} {layers_that_work(target.db, error.labels)}") from None
+        raise InputError(f"{error} {layers_that_work(database.db, error.labels)}") from None
 
 
 @dataclass(frozen=True)
@@ -67,14 +67,14 @@ class JobChoice:
     config: Path | None
     flags: dict[str, Any]
 
-    def job(self, stored_in: Target | None = None) -> Job:
+    def job(self, stored_in: DatabaseChoice | None = None) -> Job:
         """With `stored_in`, a job that no file defines may be one that was refreshed in that database."""
         flags = dict(self.flags)
         given = flags.pop("param", ())
         job = self._defined(flags, stored_in)
         return job.with_parameters(_by_name("--param", (_parameter(text, job) for text in given)))
 
-    def _defined(self, flags: dict[str, Any], stored_in: Target | None) -> Job:
+    def _defined(self, flags: dict[str, Any], stored_in: DatabaseChoice | None) -> Job:
         if "layers" in flags:
             if self.config or "label" not in flags:
                 raise InputError("--layer and --path define a new job, so they need --label and no --config.")

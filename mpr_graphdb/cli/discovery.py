@@ -20,7 +20,7 @@ from ..errors import InputError
 from ..job import checks
 from ..job.files import read_text, write_job_file
 from ..job.writing import inline
-from .choices import DEFAULT_CONFIG, JobChoice, Target
+from .choices import DEFAULT_CONFIG, DatabaseChoice, JobChoice
 from .logs import printable
 from .output import records, show, show_json, summary
 
@@ -30,12 +30,12 @@ log = logging.getLogger(__name__)
 _BRIEF = 2
 
 
-def inspect(choice: JobChoice, form: str, target: Target) -> None:
+def inspect(choice: JobChoice, form: str, database: DatabaseChoice) -> None:
     if not (choice.name or choice.config or choice.flags.keys() - {"label"}):
-        _show_graph(target, form, checks.listed(choice.flags.get("label")))
+        _show_graph(database, form, checks.listed(choice.flags.get("label")))
         return
-    job = choice.job(stored_in=target)
-    found = dry_run(target.db, job)
+    job = choice.job(stored_in=database)
+    found = dry_run(database.db, job)
     if form == "json":
         show_json(asdict(found))
     elif form == "csv":
@@ -53,8 +53,8 @@ def inspect(choice: JobChoice, form: str, target: Target) -> None:
             click.echo(f"time to compute the {kind} lists on this machine: about {max(found.list_seconds, 1):,.0f} s")
 
 
-def _show_graph(target: Target, form: str, labels: Sequence[str]) -> None:
-    discovery = Discovery(target.db)
+def _show_graph(database: DatabaseChoice, form: str, labels: Sequence[str]) -> None:
+    discovery = Discovery(database.db)
     relations = [(one.source, *one.types, one.target, one.relationships) for one in discovery.schema.relations]
     tables = {
         "labels": pd.DataFrame(discovery.schema.labels.items(), columns=["label", "nodes"]),
@@ -92,13 +92,18 @@ def _show_graph(target: Target, form: str, labels: Sequence[str]) -> None:
 
 
 def init(
-    label: tuple[str, ...], pick: int | None, name: str | None, leaders: bool, config: Path | None, target: Target
+    label: tuple[str, ...],
+    pick: int | None,
+    name: str | None,
+    leaders: bool,
+    config: Path | None,
+    database: DatabaseChoice,
 ) -> None:
     path, number = config or DEFAULT_CONFIG, pick or 1
     _check_replaceable(path, pick)
     if name is not None:
         checks.text("--name", name)
-    discovery = Discovery(target.db)
+    discovery = Discovery(database.db)
     asked = list(islice(questions(discovery, checks.listed(label, unique=True)), None if leaders else number))
     if number > len(asked):
         raise InputError(f"--pick {number} is past the last question, which is {len(asked)}. Pick a lower one.")
@@ -111,7 +116,7 @@ def init(
     _note_copies(discovery)
     if picked.flat:
         log.warning("This ranking has no clear leaders, so its scores say little. `mpr inspect` lists the layers.")
-    where = _flags("--config", config) + _flags("--env-file", target.env_file)
+    where = _flags("--config", config) + _flags("--env-file", database.env_file)
     another = f" `mpr init{_flags('--label', *label)}{_flags('--name', name)}{where} --pick N` writes another."
     log.info("Wrote question %d to %s.%s", number, path, another if asked[1:] else "")
     log.info("Next, `mpr fit --replace%s` tests it on your data and keeps what does best.", where)

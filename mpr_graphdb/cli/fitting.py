@@ -16,7 +16,8 @@ from ..evaluation import evaluation, result, writing
 from ..job.config import read_jobs
 from ..job.model import Job
 from ..job.writing import job_text
-from .choices import DEFAULT_CONFIG, JobChoice, Target
+from ..store.records import job_states
+from .choices import DEFAULT_CONFIG, DatabaseChoice, JobChoice
 from .logs import printable
 from .output import records, show, show_json
 
@@ -25,7 +26,9 @@ log = logging.getLogger(__name__)
 _FIGURES = ("ndcg", "auc", "spearman", "difference", "low", "high")
 
 
-def fit(choice: JobChoice, write: str | None, in_place: bool, form: str, target: Target, **options: Any) -> None:
+def fit(
+    choice: JobChoice, write: str | None, in_place: bool, form: str, database: DatabaseChoice, **options: Any
+) -> None:
     path = choice.config or DEFAULT_CONFIG
     if write is not None and in_place:
         raise InputError(
@@ -33,12 +36,12 @@ def fit(choice: JobChoice, write: str | None, in_place: bool, form: str, target:
         )
     if write is not None:
         writing.check_room(path, write)
-    given = choice.job(stored_in=target)
+    given = choice.job(stored_in=database)
     if in_place and "layers" in choice.flags:
         raise InputError("--replace changes a job in the job file, and this one is given by flags. Use --write NAME.")
     if in_place:
         writing.check_replaceable(path, given.name)
-    found = result.fit(target.driver, given, database=target.name, **options)
+    found = result.fit(database.driver, given, database=database.name, **options)
     job, lines = replace(found.job, name=write or given.name), found.verdict.split("\n")
     if found.table["chosen"].any():
         lines[2] = _next_step(choice, job, saved=write is not None or in_place or (job == given and not choice.flags))
@@ -56,7 +59,7 @@ def fit(choice: JobChoice, write: str | None, in_place: bool, form: str, target:
         writing.add_job(path, job, f"Found by `mpr fit`. {found.truth}")
         log.info("Added the job %r to %s.", write, path)
     elif in_place and found.table["chosen"].any():
-        for sentence in _replaced(path, job):
+        for sentence in _replaced(path, job, database):
             log.info("%s", sentence)
     else:
         log.info("Nothing was changed.")
@@ -73,14 +76,15 @@ def _next_step(choice: JobChoice, job: Job, saved: bool) -> str:
     return f"Next, run this command again with --replace to save the job, and then {refresh}."
 
 
-def _replaced(path: Path, job: Job) -> Iterator[str]:
+def _replaced(path: Path, job: Job, database: DatabaseChoice) -> Iterator[str]:
     old = read_jobs(path)[job.name]
     if old == job:
         yield "Nothing was changed."
         return
     writing.replace_job(path, job)
     yield f"Replaced the job {job.name!r} in {path}."
-    before, after = (list(one.storage.properties.values()) for one in (old, job))
+    state, after = job_states(database.db).get(job.name), list(job.storage.properties.values())
+    before = state.properties if state else []
     if gone := [name for name in before if name not in after]:
         yield f"After the next refresh, applications must read {' and '.join(after)} in place of {' or '.join(gone)}."
 
@@ -99,12 +103,12 @@ def show_fit(found: result.Fit) -> None:
         click.echo(f"\nThe same count in Cypher:\n{found.cypher}")
 
 
-def evaluate(choice: JobChoice, alphas: str | None, form: str, target: Target, **options: Any) -> None:
+def evaluate(choice: JobChoice, alphas: str | None, form: str, database: DatabaseChoice, **options: Any) -> None:
     try:
         options["alphas"] = [float(alpha) for alpha in alphas.split(",")] if alphas else []
     except ValueError:
         raise InputError(f"--alphas takes numbers between commas, as in 0.5,0.95; got {alphas!r}.") from None
-    table = evaluation.evaluate(target.driver, choice.job(stored_in=target), database=target.name, **options)
+    table = evaluation.evaluate(database.driver, choice.job(stored_in=database), database=database.name, **options)
     log.info("%s", table.attrs["truth"])
     if form == "table":
         show(_rounded(table).assign(chosen=table["chosen"].map({True: "yes", False: ""})), form)

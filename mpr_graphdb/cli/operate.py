@@ -12,7 +12,7 @@ from ..run import clear as clearing
 from ..run.schedule import Scheduler
 from ..store import strays
 from ..store.records import stored_job
-from .choices import DEFAULT_CONFIG, Target
+from .choices import DEFAULT_CONFIG, DatabaseChoice
 from .logs import log_as_json, printable
 from .output import command
 from .signals import stop_on
@@ -27,14 +27,14 @@ def schedule(
     log_format: str,
     metrics_port: int | None,
     metrics_host: str,
-    target: Target,
+    database: DatabaseChoice,
 ) -> None:
     if log_format == "json":
         log_as_json()
     path = config or DEFAULT_CONFIG
     jobs = read_jobs(path)
     chosen = [jobs[pick(name, jobs, str(path))] for name in names or jobs]
-    scheduler = Scheduler(target.driver, chosen, target.name, at_once)
+    scheduler = Scheduler(database.driver, chosen, database.name, at_once)
     if metrics_port:
         try:
             start_http_server(metrics_port, metrics_host, scheduler.metrics.registry)
@@ -49,21 +49,21 @@ def schedule(
     log.info("Stopped.")
 
 
-def clear(job: str, yes: bool, also_sweep: bool, target: Target) -> None:
-    state = stored_job(target.db, job)
+def clear(job: str, yes: bool, also_sweep: bool, database: DatabaseChoice) -> None:
+    state = stored_job(database.db, job)
     label = state.identity.title if state.identity else "its"
     _confirm(f"Remove {', '.join(state.properties)} from all {label} nodes, with the job's records?", yes)
     if also_sweep:
-        sweep(job, yes, target)
-    click.echo(f"Removed the scores of {clearing.clear(target.driver, job, database=target.name):,} nodes.")
+        sweep(job, yes, database)
+    click.echo(f"Removed the scores of {clearing.clear(database.driver, job, database=database.name):,} nodes.")
 
 
-def sweep(job: str, yes: bool, target: Target) -> None:
-    state = stored_job(target.db, job)
-    if found := strays.count(target.db, state):
+def sweep(job: str, yes: bool, database: DatabaseChoice) -> None:
+    state = stored_job(database.db, job)
+    if found := strays.count(database.db, state):
         listed = ", ".join(f"{nodes:,} ({labels})" for labels, nodes in found.items())
         _confirm(f"Remove {', '.join(state.properties)} from these nodes outside the job's label: {listed}?", yes)
-    swept = clearing.sweep(target.driver, job, database=target.name) if found else 0
+    swept = clearing.sweep(database.driver, job, database=database.name) if found else 0
     click.echo(f"Removed the scores of {swept:,} nodes outside the job's label.")
 
 

@@ -39,7 +39,7 @@ FORMAT = option(
 VARIANT = option("--variant", "The variant to show.  [default: combined; with seeds, additive]")
 CONFIG = option("--config", "The job file.  [default: mpr.toml]", type=FILE)
 JOB_NAME = click.Argument(["job"], required=False)
-# A command with this flag is passed `target`.
+# A command with this flag is passed `database`.
 DATABASE = option("--env-file", "A file of NEO4J_* settings, such as Aura's download.", type=FILE)
 # A command with these is passed `choice`.
 JOB = (
@@ -102,13 +102,13 @@ class Command(click.Command):
         return super().parse_args(ctx, args)
 
     def _run(self, **given: Any) -> Any:
-        from .choices import Target, job_choice, naming_layers_that_work
+        from .choices import DatabaseChoice, job_choice, naming_layers_that_work
 
         if DATABASE in self.params:
-            given["target"] = Target(given.pop("env_file"))
+            given["database"] = DatabaseChoice(given.pop("env_file"))
         if JOB[-1] in self.params:
             flags = {str(each.name): given.pop(str(each.name)) for each in JOB}
             given["choice"] = job_choice(flags, click.get_current_context().meta["layer flags"])
         work = getattr(import_module(f".{self._module}", __package__), str(self.name))
-        with naming_layers_that_work(given["target"]) if "choice" in given else nullcontext():
+        with naming_layers_that_work(given["database"]) if "choice" in given else nullcontext():
             return work(**given)

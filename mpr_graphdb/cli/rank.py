@@ -17,15 +17,15 @@ from ..job import checks
 from ..job.model import Job
 from ..kernel.arrays import Mask
 from ..kernel.operators.neighbours import linked_to
-from ..personalized.layers import multiplex_of
 from ..personalized.listing import leaders, listing
+from ..personalized.multiplex import multiplex_of
 from ..personalized.preview import preview
-from ..personalized.seeded import layer_positions
+from ..personalized.queries import layer_positions
 from ..run.exclusions import labelled, read_filters
 from ..run.matrices import ranking_of
 from ..run.rank import ranked_graph
 from ..run.reading import Graph, checked_database
-from .choices import JobChoice, Target
+from .choices import DatabaseChoice, JobChoice
 from .output import show, summary
 
 log = logging.getLogger(__name__)
@@ -67,18 +67,24 @@ class _Narrowing:
 
 
 def rank(
-    choice: JobChoice, variant: str | None, k: int | None, by_layer: bool, form: str, target: Target, **flags: Any
+    choice: JobChoice,
+    variant: str | None,
+    k: int | None,
+    by_layer: bool,
+    form: str,
+    database: DatabaseChoice,
+    **flags: Any,
 ) -> None:
     narrowing, given = _Narrowing(**flags), dict(choice.flags)
     seeds = given.pop("seeds", None)
-    job = defined = replace(choice, flags=given).job(stored_in=target)
+    job = defined = replace(choice, flags=given).job(stored_in=database)
     if seeds is not None:
         job = replace(defined, recommend=None, seeds=seeds)
     elif job.listing and not by_layer and narrowing == _Narrowing((), (), (), None):
-        return _preview(job, k, form, target)
+        return _preview(job, k, form, database)
     variant, k = job.shown_variant(variant), k or (20 if form == "table" else None)
     narrowing.check(job)
-    db = checked_database(target.driver, job, target.name)
+    db = checked_database(database.driver, job, database.name)
     with ranked_graph(db, job) as (graph, scores, clock):
         kept = narrowing.mask(job, graph)
         if defined.listing and seeds is not None:
@@ -106,8 +112,8 @@ def _recommendable(db: Database, job: Job, graph: Graph, only: str | None) -> Ma
     return np.asarray(~excluded[: len(filters.allowed)] & (filters.allowed | (only not in (None, job.listing.label))))
 
 
-def _preview(job: Job, k: int | None, form: str, target: Target) -> None:
-    show(preview(checked_database(target.driver, job, target.name), job, k), form)
+def _preview(job: Job, k: int | None, form: str, database: DatabaseChoice) -> None:
+    show(preview(checked_database(database.driver, job, database.name), job, k), form)
     log.info("These are a few of the lists that `mpr refresh` would store. --seed KEY gives that of any node.")
 
 

@@ -8,15 +8,15 @@ import click
 import pandas as pd
 
 from ..run import refresh as refreshing
-from .choices import JobChoice, Target
+from .choices import DatabaseChoice, JobChoice
 from .output import command, show, show_json, summary
 
 log = logging.getLogger(__name__)
 
 
-def refresh(choice: JobChoice, overwrite: bool, form: str, target: Target) -> None:
+def refresh(choice: JobChoice, overwrite: bool, form: str, database: DatabaseChoice) -> None:
     job = choice.job()
-    result = refreshing.refresh(target.driver, job, database=target.name, overwrite=overwrite)
+    result = refreshing.refresh(database.driver, job, database=database.name, overwrite=overwrite)
     if form == "json":
         show_json(asdict(result))
     elif form == "csv":

@@ -8,12 +8,12 @@ import neo4j
 
 from ..errors import missing_extra
 from ..job.model import Job
-from .choices import JobChoice, Target
+from .choices import DatabaseChoice, JobChoice
 
 
-def report(choice: JobChoice, output: Path, target: Target, **options: Any) -> None:
-    job = choice.job(stored_in=target)
-    write_report(target.driver, job, output, target.name, **options)
+def report(choice: JobChoice, output: Path, database: DatabaseChoice, **options: Any) -> None:
+    job = choice.job(stored_in=database)
+    write_report(database.driver, job, output, database.name, **options)
     click.echo(output)
 
 

@@ -10,22 +10,24 @@ from .. import queries
 from ..job import times
 from ..job.config import pick, read_jobs
 from ..queries.status import problems
-from .choices import Target
+from .choices import DatabaseChoice
 from .output import records, show, show_json
 
 log = logging.getLogger(__name__)
 
 
-def status(job: str | None, config: Path | None, max_age: str | None, history: int, form: str, target: Target) -> int:
+def status(
+    job: str | None, config: Path | None, max_age: str | None, history: int, form: str, database: DatabaseChoice
+) -> int:
     """With a job file, its jobs are meant, and each must have stored its scores."""
     expected = [job] if job else []
     if config:
         defined = read_jobs(config)
         expected = [pick(job, defined, str(config))] if job else list(defined)
     limit = times.duration("--max-age", max_age) if max_age else None
-    jobs = queries.freshness(target.driver, database=target.name)
+    jobs = queries.freshness(database.driver, database=database.name)
     jobs = jobs[jobs["job"].isin(expected)] if expected else jobs
-    runs = {name: queries.runs(target.driver, name, database=target.name).head(history) for name in jobs["job"]}
+    runs = {name: queries.runs(database.driver, name, database=database.name).head(history) for name in jobs["job"]}
     if form == "json":
         show_json([row | {"runs": records(runs[row["job"]])} for row in records(jobs)])
     elif form == "csv" and runs:

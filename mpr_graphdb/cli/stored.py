@@ -19,7 +19,7 @@ from ..queries.scores import BINS
 from ..queries.stored import StoredJob, changed_keys, stored
 from ..queries.text import TopOptions
 from ..store.records import job_states
-from .choices import DEFAULT_CONFIG, Target
+from .choices import DEFAULT_CONFIG, DatabaseChoice
 from .output import command, show, show_csv
 
 log = logging.getLogger(__name__)
@@ -42,7 +42,7 @@ def top(
     risers: bool,
     distribution: bool,
     form: str,
-    target: Target,
+    database: DatabaseChoice,
     **narrowed: Any,
 ) -> None:
     options, movers = TopOptions(**narrowed), movers or since is not None
@@ -52,7 +52,7 @@ def top(
             "--movers, --node, --neighbours, --risers and --distribution are different views, and --where, --by and "
             "--exclude-seeds go with none of them. Give one."
         )
-    scores = _scores(job, config, variant, target)
+    scores = _scores(job, config, variant, database)
     length = None if click.get_current_context().get_parameter_source("k") is ParameterSource.DEFAULT else k
     if node is not None:
         show(_list_of(scores, node, length) if scores.state.to else scores.node(node), form)
@@ -115,13 +115,13 @@ def cypher(
     config: Path | None,
     variant: str | None,
     since: str | None,
-    target: Target,
+    database: DatabaseChoice,
     **narrowed: Any,
 ) -> None:
     options = TopOptions(**narrowed)
     if (query != "top" and options != TopOptions()) or (query != "movers" and since):
         raise InputError("--where, --by and --exclude-seeds go with the query top, and --since with movers.")
-    scores = _scores(job, config, variant, target)
+    scores = _scores(job, config, variant, database)
     if query in ("recommended", "basket"):
         text = lists_of(scores).text(query)
     elif query == "movers":
@@ -133,10 +133,10 @@ def cypher(
         log.info("It also takes the job's parameters, which at the last refresh were %s.", needed)
 
 
-def _scores(name: str | None, config: Path | None, variant: str | None, target: Target) -> StoredJob:
+def _scores(name: str | None, config: Path | None, variant: str | None, database: DatabaseChoice) -> StoredJob:
     """The job file says which job is meant, and what to show of its nodes."""
-    job = _in_file(name, config, target)
-    scores = stored(target.driver, job.name if job else name, variant, target.name)
+    job = _in_file(name, config, database)
+    scores = stored(database.driver, job.name if job else name, variant, database.name)
     if job and scores.job and (changed := changed_keys(job, scores.job)):
         log.warning(
             "The job file has changed %s since the last refresh, whose results these are. Run %s.",
@@ -145,7 +145,7 @@ def _scores(name: str | None, config: Path | None, variant: str | None, target: 
     return replace(scores, shown=job.selection.shown) if job and job.identity == scores.identity else scores
 
 
-def _in_file(name: str | None, config: Path | None, target: Target) -> Job | None:
+def _in_file(name: str | None, config: Path | None, database: DatabaseChoice) -> Job | None:
     if config:
         jobs = read_jobs(config)
         return jobs[pick(name, jobs, str(config))]
@@ -154,5 +154,5 @@ def _in_file(name: str | None, config: Path | None, target: Target) -> Job | Non
     except InputError as error:
         log.warning("%s", error)  # Stored scores need no file, so one that was not asked for cannot stop them.
         return None
-    refreshed = jobs.keys() & job_states(target.db).keys() if jobs and not name else set()
+    refreshed = jobs.keys() & job_states(database.db).keys() if jobs and not name else set()
     return jobs.get(name or (refreshed.pop() if len(refreshed) == 1 else ""))

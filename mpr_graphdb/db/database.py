@@ -20,10 +20,10 @@ from neo4j.exceptions import DriverError, Neo4jError, ServiceUnavailable
 
 from .. import machine
 from ..errors import InputError, MprError
-from .failures import Unsettled, blocked, is_transient, pool_is_full, translated
+from .failures import InconsistentRead, blocked, is_transient, pool_is_full, translated
 from .statements import Cypher
 from .transactions import TrackedStatement
-from .waiting import waited_for
+from .waiting import interruptibly
 from .zones import sendable
 
 log = logging.getLogger(__name__)
@@ -177,8 +177,8 @@ class Database:
         while True:
             sent = TrackedStatement(partial(self._session, mode), self.metadata, timeout)
             try:
-                result = waited_for(partial(attempt, sent), tick, sent.cancel)
-            except Unsettled:
+                result = interruptibly(partial(attempt, sent), tick, sent.cancel)
+            except InconsistentRead:
                 if (readings := readings + 1) > READINGS:
                     raise
             except (Neo4jError, DriverError) as error:

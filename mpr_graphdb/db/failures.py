@@ -39,7 +39,7 @@ class MemoryPoolFull(TooLarge):
     """The memory that all transactions share was full, which may pass."""
 
 
-class Unsettled(Exception):
+class InconsistentRead(Exception):
     """A value was missing. What is deleted under a statement can look so, so it must recur before it is an error."""
 
 

@@ -16,7 +16,7 @@ _TICK_SECONDS = 0.1
 _PARTING_SECONDS = 0.3
 
 
-def waited_for(call: Callable[[], T], tick: Callable[[], None], cancel: Callable[[], object] | None = None) -> T:
+def interruptibly(call: Callable[[], T], tick: Callable[[], None], cancel: Callable[[], object] | None = None) -> T:
     """`tick` runs now and then, and ends the wait by raising. A call that is left behind is told to `cancel`."""
     tick()
     outcome = in_background(call)

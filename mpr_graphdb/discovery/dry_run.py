@@ -15,7 +15,7 @@ from ..db.statements import statement
 from ..errors import InputError
 from ..extract.batches import read_batches
 from ..extract.counts import LayerCounts, empty_layers
-from ..extract.layers import read_unmerged
+from ..extract.layers import read_raw_layer
 from ..extract.matrix import merged, rule_of
 from ..extract.names import check_names
 from ..extract.nodes import read_nodes
@@ -102,7 +102,7 @@ def _times(db: Database, plan: Plan, positions: Positions) -> list[NDArray[np.in
         return []
     if plan.between_ranked:
         return read_batches(db, plan, positions, slice(0, len(positions.ids)), lambda found, _: found.times)[0]
-    return [found.times for found in read_unmerged(db, plan, positions)[0].relationships]
+    return [found.times for found in read_raw_layer(db, plan, positions)[0].relationships]
 
 
 def _count(db: Database, plan: Plan, positions: Positions) -> Tally:
@@ -114,8 +114,8 @@ def _count(db: Database, plan: Plan, positions: Positions) -> Tally:
             db, plan, positions, everyone, lambda found, rows: len(merged(found, rule_of(plan), rows).sources)
         )
     else:
-        unmerged, tally = read_unmerged(db, plan, positions)
-        factors, left_out = unmerged.factors()
+        raw_layer, tally = read_raw_layer(db, plan, positions)
+        factors, left_out = raw_layer.factors()
         sizes = [block.nnz for _, block in products.off_diagonal_blocks(products.counted(factors), everyone)]
         tally += left_out
     tally.links = sum(sizes)

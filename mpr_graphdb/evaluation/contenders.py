@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from ..job.variants import variants_of
 from ..kernel.model.measure import ALPHA, MERGED, NAMED, STANDARD, VERSATILITY, Variant
-from ..personalized.layers import orders_of
+from ..personalized.multiplex import orders_of
 from .candidates import ways_to_count
 from .ranking import Ranking
 from .tasks.task import Task

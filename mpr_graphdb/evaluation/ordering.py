@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..extract.layers import Unmerged
+from ..extract.layers import RawLayer
+from ..extract.paths import RawHop, RawPath
 from ..extract.relationships import Relationships
-from ..extract.walks import Leg, Walks
 from ..nodes import Ids, Nodes
 from ..run.order import key_order
 from .splits import hops_of
@@ -21,10 +21,10 @@ Places = NDArray[np.intp]
 _ROUNDS = 3
 
 
-def by_key(nodes: Nodes, layers: list[Unmerged]) -> tuple[Nodes, list[Unmerged]]:
+def by_key(nodes: Nodes, layers: list[RawLayer]) -> tuple[Nodes, list[RawLayer]]:
     """Nodes with no key go by a hash of their surroundings. Those that it cannot tell apart are as good as twins."""
     places, ranked = key_order(nodes.keys), len(nodes.keys)
-    keyless = len(nodes.through) > 0 or any(isinstance(layer.found, Walks) for layer in layers)
+    keyless = len(nodes.through) > 0 or any(isinstance(layer.found, RawPath) for layer in layers)
     hashes = _hashes(nodes, places, layers) if keyless else pd.Series([], dtype=np.uint64)
     places = np.concatenate([places, ranked + _places(hashes, nodes.through)])
     order = np.argsort(places)
@@ -34,7 +34,7 @@ def by_key(nodes: Nodes, layers: list[Unmerged]) -> tuple[Nodes, list[Unmerged]]
     return moved, [replace(layer, found=_renumbered(layer.found, places, hashes)) for layer in layers]
 
 
-def _hashes(nodes: Nodes, places: Places, layers: list[Unmerged]) -> "pd.Series[Any]":
+def _hashes(nodes: Nodes, places: Places, layers: list[RawLayer]) -> "pd.Series[Any]":
     """By id."""
     hops = [links for layer in layers for links in hops_of(layer, nodes.walked)]
     ids = pd.Index(np.concatenate([nodes.walked, *(end for one in hops for end in (one.near, one.far))])).unique()
@@ -66,7 +66,7 @@ def _places(hashes: "pd.Series[Any]", ids: Ids) -> Places:
     return np.argsort(np.argsort(hashes.reindex(ids, fill_value=0).to_numpy(), kind="stable"))
 
 
-def _renumbered(found: Relationships | Walks, places: Places, hashes: "pd.Series[Any]") -> Relationships | Walks:
+def _renumbered(found: Relationships | RawPath, places: Places, hashes: "pd.Series[Any]") -> Relationships | RawPath:
     if isinstance(found, Relationships):
         return _moved(found, places, places)
     # A path of one hop has no middle: it ends among the ranked nodes.
@@ -74,12 +74,14 @@ def _renumbered(found: Relationships | Walks, places: Places, hashes: "pd.Series
     moved = []
     for half in found.halves:
         starts = places
-        moved.append(legs := list[Leg]())
-        for leg in half:
-            ends = middle if leg is half[-1] else _places(hashes, leg.ends)
-            legs.append(replace(leg, found=_moved(leg.found, starts, ends), ends=leg.ends[np.argsort(ends)]))
+        moved.append(raw_hops := list[RawHop]())
+        for raw_hop in half:
+            ends = middle if raw_hop is half[-1] else _places(hashes, raw_hop.ends)
+            raw_hops.append(
+                replace(raw_hop, found=_moved(raw_hop.found, starts, ends), ends=raw_hop.ends[np.argsort(ends)])
+            )
             starts = ends
-    return Walks(moved[0], moved[-1])
+    return RawPath(moved[0], moved[-1])
 
 
 def _moved(found: Relationships, starts: Places, ends: Places) -> Relationships:

@@ -15,11 +15,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..extract.layers import Unmerged
+from ..extract.layers import RawLayer
+from ..extract.paths import RawPath
 from ..extract.plan import EVER
 from ..extract.relationships import Relationships
 from ..extract.values import values_of
-from ..extract.walks import Walks
 from ..job import times
 from ..job.hops import Element, Hop
 from ..kernel.arrays import Mask
@@ -80,7 +80,7 @@ class Splitter:
     unit: Unit = Unit.PAIRS
     reverse: bool = False  # Whether the layer's links go against the way in which it was read.
 
-    def split(self, layers: list[Unmerged], ids: Ids, share: float, draw: int, fold: int = 0) -> "Split":
+    def split(self, layers: list[RawLayer], ids: Ids, share: float, draw: int, fold: int = 0) -> "Split":
         """The folds of one random `draw` hold out different relationships."""
         hops = [hops_of(layer, ids) for layer in layers]
         layer, own = layers[self.at], hops[self.at]
@@ -106,7 +106,7 @@ class Splitter:
         return Split(list(map(with_relationships, layers, kept)), cutoff is not None, words)
 
     def _drop_drawn(
-        self, layer: Unmerged, own: list[HopLinks], share: float, rng: np.random.Generator, fold: int
+        self, layer: RawLayer, own: list[HopLinks], share: float, rng: np.random.Generator, fold: int
     ) -> None:
         last = _arriving(layer, own)
         # In the order of the rows, since that of the ids is the order of storage.
@@ -123,7 +123,7 @@ class Splitter:
 class Split:
     """The `layers` that remain. `words` say what is held out, `by_time` or at random."""
 
-    layers: list[Unmerged]
+    layers: list[RawLayer]
     by_time: bool
     words: str
 
@@ -172,13 +172,13 @@ def _cutoff(own: list[HopLinks], share: float, after: int) -> int | None:
     return None
 
 
-def hops_of(layer: Unmerged, ids: Ids) -> list[HopLinks]:
+def hops_of(layer: RawLayer, ids: Ids) -> list[HopLinks]:
     if isinstance(layer.found, Relationships):
         return [_hop_links(layer.plan.hop, layer.found, ids, ids)]
     return [
-        _hop_links(leg.hop, leg.found, half[at - 1].ends if at else ids, leg.ends)
+        _hop_links(raw_hop.hop, raw_hop.found, half[at - 1].ends if at else ids, raw_hop.ends)
         for half in layer.found.halves
-        for at, leg in enumerate(half)
+        for at, raw_hop in enumerate(half)
     ]
 
 
@@ -186,7 +186,7 @@ def _hop_links(hop: Hop, found: Relationships, starts: Ids, ends: Ids) -> HopLin
     return HopLinks(hop, found, starts[found.rows], ends[found.others], np.ones(len(found.rows), bool))
 
 
-def _arriving(layer: Unmerged, own: list[HopLinks]) -> HopLinks:
+def _arriving(layer: RawLayer, own: list[HopLinks]) -> HopLinks:
     """The hop by which a walk reaches the node that it credits."""
     walks = layer.found
     if isinstance(walks, Relationships) or layer.plan.layer.direction == "reverse":
@@ -194,17 +194,17 @@ def _arriving(layer: Unmerged, own: list[HopLinks]) -> HopLinks:
     return own[len(walks.outward)] if len(own) > len(walks.outward) else own[0]
 
 
-def _on_walks(layer: Unmerged, own: list[HopLinks]) -> list[Mask]:
+def _on_walks(layer: RawLayer, own: list[HopLinks]) -> list[Mask]:
     """For each hop, which of its kept relationships lie on a whole walk of kept ones."""
     if isinstance(layer.found, Relationships):
         return [own[0].kept.copy()]
     return layer.found.on_whole_walks(links.kept for links in own)
 
 
-def with_relationships(layer: Unmerged, relationships: Iterable[Relationships]) -> Unmerged:
+def with_relationships(layer: RawLayer, relationships: Iterable[Relationships]) -> RawLayer:
     """In place of `layer.relationships`."""
     found = iter(relationships)
     if isinstance(layer.found, Relationships):
         return replace(layer, found=next(found))
-    legs = [[replace(leg, found=next(found)) for leg in half] for half in layer.found.halves]
-    return replace(layer, found=Walks(legs[0], legs[-1]))
+    raw_hops = [[replace(raw_hop, found=next(found)) for raw_hop in half] for half in layer.found.halves]
+    return replace(layer, found=RawPath(raw_hops[0], raw_hops[-1]))

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from ..extract.decay import latest_of
-from ..extract.layers import Unmerged
+from ..extract.layers import RawLayer
 from ..extract.plan import EVER, Window
-from ..extract.relationships import Relationships, together
+from ..extract.relationships import Relationships, concatenated
 from ..job.layer import Layer
 from ..job.model import Job
 from ..kernel.arrays import Indices, Matrix, unit_rows
@@ -70,7 +70,7 @@ class View:
     """
 
     def __init__(
-        self, nodes: Nodes, layers: list[Unmerged], threads: int, window: Window | None = None, now: int = EVER.until
+        self, nodes: Nodes, layers: list[RawLayer], threads: int, window: Window | None = None, now: int = EVER.until
     ) -> None:
         self.nodes, self.layers, self.threads, self.window, self.now = nodes, layers, threads, window, now
         self.size = len(nodes.walked)
@@ -79,7 +79,7 @@ class View:
         self._latest: Callable[[_Shape], int | None] = cache(self._latest_time)
         self._links = lru_cache(2 * len(layers) + 2)(self._made)
 
-    def of(self, layers: list[Unmerged]) -> "View":
+    def of(self, layers: list[RawLayer]) -> "View":
         return View(self.nodes, layers, self.threads, self.window, self.now)
 
     def links(self, spec: LayerSpec) -> Links:
@@ -137,7 +137,7 @@ class View:
     def _made(self, shape: _Shape, latest: int | None) -> Links:
         return self._unmerged(shape).links(self._window(shape), self.threads, latest)
 
-    def _unmerged(self, shape: _Shape) -> Unmerged:
+    def _unmerged(self, shape: _Shape) -> RawLayer:
         read = self.layers[shape.at]
         layer, hop = read.plan.layer, read.plan.hop
         if not shape.weighted:
@@ -151,7 +151,7 @@ class View:
         if isinstance(found, Relationships) and shape.direction == "reverse":
             found = replace(found, rows=found.others, others=found.rows)
         elif isinstance(found, Relationships) and shape.direction == "undirected":
-            found = together([found, found.mirrored()], plan)
+            found = concatenated([found, found.mirrored()], plan)
         return replace(read, plan=plan, found=found)
 
 

@@ -14,7 +14,15 @@ from ..tallies import Tally
 from . import filters
 from .plan import Plan, in_parts
 from .positions import Positions
-from .relationships import Relationships, Response, most_at_once, query_parts, read_at_nodes, read_statement, together
+from .relationships import (
+    Relationships,
+    Response,
+    concatenated,
+    most_at_once,
+    query_parts,
+    read_at_nodes,
+    read_statement,
+)
 from .routes import Scan
 from .scanning import Scanner
 
@@ -59,7 +67,7 @@ def _read_query_once(db: Database, plan: Plan, positions: Positions) -> tuple[Re
     if batch.size == most:
         raise TooLarge("Too many rows for one read.")
     mirrored = [part.mirrored() for part in batch.parts] if len(plan.hop.inward) == 2 else []
-    return together(batch.parts + mirrored, plan), batch.tally + Tally(counted=batch.size)
+    return concatenated(batch.parts + mirrored, plan), batch.tally + Tally(counted=batch.size)
 
 
 def _read_by_scan(
@@ -86,7 +94,7 @@ def _read_by_scan(
         advance(batch.size)
 
     def used(first: int) -> T:
-        return use(together(bands.pop(first), plan), slice(first, min(first + scan.band, span.stop)))
+        return use(concatenated(bands.pop(first), plan), slice(first, min(first + scan.band, span.stop)))
 
     node_filter = (filters.marked if plan.counts_leaving else filters.cheapest)(positions.ids[span], scan.share)
     with progress.task(f"Reading {plan.place}", int(scan.total * node_filter.share * len(ways))) as advance:
@@ -107,4 +115,4 @@ def _read_by_scan(
 
 def read_whole(db: Database, plan: Plan, positions: Positions) -> tuple[Relationships, Tally]:
     parts, tally = read_batches(db, plan, positions, slice(0, len(positions.ids)), lambda found, _: found)
-    return together(parts, plan), tally
+    return concatenated(parts, plan), tally

@@ -44,7 +44,7 @@ class LayerCounts:
     why_empty: str = ""
 
 
-def judge(db: Database, plan: Plan, tally: Tally) -> LayerCounts:
+def checked_counts(db: Database, plan: Plan, tally: Tally) -> LayerCounts:
     """Refuse a layer that can never link two ranked nodes, and warn of what might surprise."""
     layer = plan.layer
     empty = not (tally.links if layer.path else tally.inside)

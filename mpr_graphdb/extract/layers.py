@@ -19,10 +19,10 @@ from .batches import read_whole
 from .decay import Decay, latest_of
 from .matrix import merged, rule_of
 from .nodes import describe
+from .paths import RawPath, read_raw_path
 from .plan import Plan, Window
 from .positions import Positions
 from .relationships import Relationships
-from .walks import Walks, read_walks
 
 # A group of this size alone makes 25 million links.
 LARGEST_GROUP = 5_000
@@ -30,25 +30,25 @@ _BYTES_PER_PAIR = 16
 
 
 @dataclass(frozen=True)
-class Unmerged:
+class RawLayer:
     """A layer as it was read, with its times, from which the links of any window can be made."""
 
     db: Database
     plan: Plan
     nodes: int
-    found: Relationships | Walks
+    found: Relationships | RawPath
 
     @property
     def relationships(self) -> list[Relationships]:
-        return self.found.relationships if isinstance(self.found, Walks) else [self.found]
+        return self.found.relationships if isinstance(self.found, RawPath) else [self.found]
 
-    def of_value(self, value: str | None) -> "Unmerged":
+    def of_value(self, value: str | None) -> "RawLayer":
         return replace(self, plan=self.plan.of_value(value), found=self.found.of_value(value))
 
     def latest(self, window: Window | None = None) -> int | None:
         """The latest time among the relationships that make its links."""
         used = [found.in_use(window) for found in self.relationships]
-        if isinstance(self.found, Walks):
+        if isinstance(self.found, RawPath):
             used = self.found.on_whole_walks(used)
         return latest_of(map(Relationships.latest, self.relationships, used))
 
@@ -66,7 +66,7 @@ class Unmerged:
 
     def factors(self, window: Window | None = None, decay: Decay | None = None) -> tuple[list[Matrix], Tally]:
         """With the way that score flows, and how many `large_groups` were left out."""
-        assert isinstance(self.found, Walks)
+        assert isinstance(self.found, RawPath)
         layer, factors = self.plan.layer, self.found.factors(window, decay)
         if layer.via:
             return self._shared_groups(factors[0])
@@ -102,13 +102,13 @@ class Unmerged:
         return [members, *products.transposed([members])], Tally(large_groups=int(large.sum()))
 
     def _largest(self, members: Matrix) -> str:
-        assert isinstance(self.found, Walks)
+        assert isinstance(self.found, RawPath)
         sizes = _sizes(members)
         name = describe(self.db, self.found.outward[0].ends[sizes.argmax()], self.plan.selection.identity.keys)
         return f"{self.plan.layer.via} ({name}) has {sizes.max():,} members"
 
 
-def latest_faded(layers: Iterable[Unmerged], window: Window | None = None) -> int | None:
+def latest_faded(layers: Iterable[RawLayer], window: Window | None = None) -> int | None:
     """The instant from which the ages in all of a job's layers count back."""
     return latest_of(layer.latest(window) for layer in layers if layer.plan.layer.fades)
 
@@ -122,6 +122,6 @@ def _sizes(members: Matrix) -> np.ndarray:
     return np.bincount(members.indices, minlength=members.shape[1])
 
 
-def read_unmerged(db: Database, plan: Plan, positions: Positions) -> tuple[Unmerged, Tally]:
-    found, tally = (read_whole if plan.between_ranked else read_walks)(db, plan, positions)
-    return Unmerged(db, plan, len(positions.ids), found), tally
+def read_raw_layer(db: Database, plan: Plan, positions: Positions) -> tuple[RawLayer, Tally]:
+    found, tally = (read_whole if plan.between_ranked else read_raw_path)(db, plan, positions)
+    return RawLayer(db, plan, len(positions.ids), found), tally

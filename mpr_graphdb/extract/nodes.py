@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .. import progress
 from ..db.batches import in_batches
 from ..db.database import Database
-from ..db.failures import TooLarge, Unsettled
+from ..db.failures import InconsistentRead, TooLarge
 from ..db.fragments import any_label, key_of, label_of, names_of, property_of
 from ..db.statements import Cypher, joined, statement, trusted
 from ..errors import InputError
@@ -27,7 +27,7 @@ from .limits import LIMITS, Limits
 from .names import BOOKKEEPING, owners_cypher, selected
 
 
-class _Gap(Unsettled):
+class _Gap(InconsistentRead):
     def __init__(self, columns: list[Any]) -> None:
         self.columns = columns
 

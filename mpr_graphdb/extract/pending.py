@@ -10,7 +10,7 @@ from ..kernel.operators.paths import PathLinks
 from ..tallies import Tally
 from .batches import read_batches
 from .decay import latest_of
-from .layers import Unmerged, decay_of, latest_faded, read_unmerged
+from .layers import RawLayer, decay_of, latest_faded, read_raw_layer
 from .matrix import merged, rule_of
 from .plan import Plan
 from .positions import Positions
@@ -46,12 +46,12 @@ def read_layer(db: Database, plan: Plan, positions: Positions, span: slice, thre
     return Pending(lambda *_: finished)
 
 
-def read_with_times(db: Database, plan: Plan, positions: Positions) -> Pending[Unmerged]:
+def read_with_times(db: Database, plan: Plan, positions: Positions) -> Pending[RawLayer]:
     """The relationships are left unmerged, so the tally only says whether there are links."""
-    unmerged, tally = read_unmerged(db, plan, positions)
+    raw_layer, tally = read_raw_layer(db, plan, positions)
 
-    def finish(_latest: int | None, value: str | None = None) -> Finished[Unmerged]:
-        layer = unmerged.of_value(value)
+    def finish(_latest: int | None, value: str | None = None) -> Finished[RawLayer]:
+        layer = raw_layer.of_value(value)
         return layer, replace(tally, links=min(len(found.rows) for found in layer.relationships)), b""
 
     return Pending(finish, values=frozenset(tally.by_value))
@@ -77,22 +77,22 @@ def _read_direct(db: Database, plan: Plan, positions: Positions, span: slice, th
 
 
 def _read_path(db: Database, plan: Plan, positions: Positions, span: slice, threads: int) -> Pending[Links]:
-    unmerged, read = read_unmerged(db, plan, positions)
+    raw_layer, read = read_raw_layer(db, plan, positions)
 
     def finish(latest: int | None, value: str | None = None) -> Finished[Links]:
-        nonlocal unmerged
-        factors, left_out = unmerged.of_value(value).factors(None, decay_of(plan, latest))
+        nonlocal raw_layer
+        factors, left_out = raw_layer.of_value(value).factors(None, decay_of(plan, latest))
         tally = read + left_out if span.start == 0 else Tally()
         if not plan.layer.factorised:
-            return _listed_links(unmerged.listed(factors, span), len(positions.ids), threads, tally)
+            return _listed_links(raw_layer.listed(factors, span), len(positions.ids), threads, tally)
         if value is None:
-            del unmerged
+            del raw_layer
         links = PathLinks(factors)
         tally.links, exact = links.count()
         tally.inexact, tally.entries = not exact, links.entries
         return links, tally, b"".join(digest([InLinks(one.indptr, one.indices, one.data)]) for one in factors)
 
-    return Pending(finish, latest_faded([unmerged]), frozenset(read.by_value))
+    return Pending(finish, latest_faded([raw_layer]), frozenset(read.by_value))
 
 
 def _listed_links(parts: list[InLinks], nodes: int, threads: int, tally: Tally) -> Finished[Links]:

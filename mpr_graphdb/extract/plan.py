@@ -37,7 +37,7 @@ EVER = Window(-(2**62), 2**62)
 
 
 @dataclass(frozen=True)
-class Source:
+class LayerEntry:
     """All that decides what is read of the `number`th layer of a job."""
 
     selection: Selection
@@ -52,7 +52,7 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Plan(Source):
+class Plan(LayerEntry):
     """How to read one hop of a layer: its only one, or for a path at first the first.
 
     `total` counts relationships, ranked at both ends or not. Where counting would cost as much as reading, it is not
@@ -110,15 +110,15 @@ def window_until(period: Period, until: int) -> Window:
     return Window(until - period.length // times.MICROSECOND if period.length else EVER.after, until)
 
 
-def sources_of(
+def entries_of(
     selection: Selection, layers: Sequence[Layer], window: Window | None, timezone: str | None
-) -> list[Source]:
-    return [Source(selection, one, at, window if one.time else None, timezone) for at, one in enumerate(layers, 1)]
+) -> list[LayerEntry]:
+    return [LayerEntry(selection, one, at, window if one.time else None, timezone) for at, one in enumerate(layers, 1)]
 
 
-def halves_of(source: Source) -> tuple[list[Hop], list[Hop]]:
+def halves_of(entry: LayerEntry) -> tuple[list[Hop], list[Hop]]:
     """A path's two halves. Every ranked node has one of the job's labels, so that is not checked again."""
-    path, walked = source.layer.pattern(), set(source.selection.walked.names)
+    path, walked = entry.layer.pattern(), set(entry.selection.walked.names)
     first, last = (
         replace(end, names=()) if walked and walked <= set(end.names) else end
         for end in path.elements[:: len(path.elements) - 1]
@@ -126,14 +126,14 @@ def halves_of(source: Source) -> tuple[list[Hop], list[Hop]]:
     return replace(path, elements=(first, *path.elements[1:-1], last)).halves()
 
 
-def plan_layer(db: Database, source: Source, nodes: int, workers: int = 1, limits: Limits = LIMITS) -> Plan:
-    layer, selection = source.layer, source.selection
-    hop = halves_of(source)[0][0] if layer.path else layer.hop()
-    plan = Plan(**vars(source), hop=hop, total=0, route=Route(nodes), limits=limits)
+def plan_layer(db: Database, entry: LayerEntry, nodes: int, workers: int = 1, limits: Limits = LIMITS) -> Plan:
+    layer, selection = entry.layer, entry.selection
+    hop = halves_of(entry)[0][0] if layer.path else layer.hop()
+    plan = Plan(**vars(entry), hop=hop, total=0, route=Route(nodes), limits=limits)
     readers = workers if plan.between_ranked else 1
     with owners_cypher(plan.place, plan.owners_cypher):
         if layer.query:
-            return replace(plan, hop=replace(hop, link=replace(hop.link, weights=_weights_of_query(db, source))))
+            return replace(plan, hop=replace(hop, link=replace(hop.link, weights=_weights_of_query(db, entry))))
         selective = selection.where and not selection.through
         if layer.path or (selective and (not layer.via or _only_to_middle_nodes(db, hop))):
             return plan_hop(db, plan, hop, nodes, selection.walked, readers)
@@ -141,8 +141,8 @@ def plan_layer(db: Database, source: Source, nodes: int, workers: int = 1, limit
 
 
 def plan_layers(db: Database, job: Job, window: Window | None, nodes: int, workers: int = 1) -> list[Plan]:
-    sources = sources_of(job.selection, job.resolved_layers, window, job.timezone)
-    return [plan_layer(db, source, nodes, workers) for source in sources]
+    entries = entries_of(job.selection, job.resolved_layers, window, job.timezone)
+    return [plan_layer(db, entry, nodes, workers) for entry in entries]
 
 
 def in_parts(db: Database, plan: Plan, nodes: int) -> Plan:
@@ -203,8 +203,8 @@ def _only_to_middle_nodes(db: Database, hop: Hop) -> bool:
     return set(counts) == {count_type(db, hop.link.every_name)}
 
 
-def _weights_of_query(db: Database, source: Source) -> tuple[str, ...]:
-    place, layer, given = source.place, source.layer, source.selection.given
+def _weights_of_query(db: Database, entry: LayerEntry) -> tuple[str, ...]:
+    place, layer, given = entry.place, entry.layer, entry.selection.given
     weighted = "weight" in db.explain(own_query(layer), **given)[0]
     if layer.parallel and weighted == (layer.parallel in ("single", "count")):
         change = "Remove" if weighted else "Return"

@@ -90,7 +90,7 @@ class Relationships:
         return Relationships(*columns)
 
 
-def together(parts: Sequence[Relationships], plan: Plan) -> Relationships:
+def concatenated(parts: Sequence[Relationships], plan: Plan) -> Relationships:
     def column(name: str, dtype: Any, *width: int) -> Any:
         return np.concatenate([np.empty((0, *width), dtype), *(getattr(part, name) for part in parts)])
 
@@ -134,7 +134,7 @@ def read_at_nodes(db: Database, plan: Plan, positions: Positions, rows: slice) -
         batches.append(read_statement(db, plan, positions, rows, node_filter, inward, parts, most=most, **given))
         if batches[-1].size == most:
             raise TooLarge("Too many links for one read.")
-    found = together([part for batch in batches for part in batch.parts], plan)
+    found = concatenated([part for batch in batches for part in batch.parts], plan)
     tally = sum((batch.tally for batch in batches), Tally())
     if plan.counts_leaving:
         query = statement("extract/count_at_nodes", **routes.seek_parts(plan.hop, not plan.hop.inward[0]))

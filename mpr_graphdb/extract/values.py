@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..db.failures import Unsettled
+from ..db.failures import InconsistentRead
 from ..db.fragments import property_of
 from ..errors import InputError
 from ..job import times
@@ -25,7 +25,7 @@ class Value(NamedTuple):
     name: str
 
 
-class BadValue(Unsettled):
+class BadValue(InconsistentRead):
     """`ends` are the ids of the far and the near node."""
 
     def __init__(self, role: str, ends: Ids, problem: str) -> None:

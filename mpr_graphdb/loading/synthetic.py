@@ -27,7 +27,7 @@ def community(users: int = 1500, topics: int = 300, seed: int = 2004) -> tuple[p
     talkative = np.sqrt(popular * _fitness(rng, users, 2.3))
 
     def events(sources: NDArray[np.int64], targets: object, around: NDArray[np.int64]) -> pd.DataFrame:
-        seconds = (rng.normal(peak[around], 25) % 90 * 86400).astype(int)
+        seconds = (rng.normal(peak[around], 10) % 90 * 86400).astype(int)
         time = pd.Timestamp("2024-01-01", tz="UTC") + pd.to_timedelta(seconds, unit="s")
         return pd.DataFrame({"source": names[sources], "target": targets, "time": time})
 

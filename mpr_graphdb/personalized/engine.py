@@ -49,7 +49,7 @@ class Push:
 
 
 @dataclass(frozen=True)
-class Table(Push):
+class ItemToItem(Push):
     """A push from each neighbour of the seeds, whose best `length` nodes then serve every seed that is linked to it.
 
     It is for sets of one seed each, which is not among their results.
@@ -95,12 +95,12 @@ class PersonalizedPageRank:
         if candidates is not None and model.measure.scale not in ("max", "l2"):  # These look at the best of all nodes.
             self._candidates = self.in_scope & np.pad(candidates, (0, model.nodes - len(candidates)))
         self._approximate: ApproximatePageRank | None = None
-        self._tables: dict[Table, ItemTable] = {}
+        self._tables: dict[ItemToItem, ItemTable] = {}
         self._making = threading.Lock()
 
     def top(self, seeds: Matrix, wanted: Filter, method: Method, threads: int = 1) -> Ranked:
         """The wanted nodes of each set, best first, with their scores in the measure's scale."""
-        if isinstance(method, Table):
+        if isinstance(method, ItemToItem):
             self._table(method, wanted).fill(seeds, threads)
         (best,) = self._in_batches(self._top, seeds, wanted, method, threads)
         return best
@@ -115,7 +115,7 @@ class PersonalizedPageRank:
         threads: int = 1,
     ) -> list[Ranked]:
         """As `top`, with raw scores: for each α on all layers, and within that for each factor in place of its own."""
-        if isinstance(method, Table):  # For a sample of the users, a table would cost more than it saves.
+        if isinstance(method, ItemToItem):  # For a sample of the users, a table would cost more than it saves.
             method = Push(method.links)
         if isinstance(method, Series):
             return self._tops(seeds, wanted, method, alphas, factors, threads)
@@ -182,7 +182,7 @@ class PersonalizedPageRank:
                 self._approximate = ApproximatePageRank(walks, self._candidates, sums_to_one=sums_to_one)
             return self._approximate
 
-    def _table(self, method: Table, wanted: Filter) -> ItemTable:
+    def _table(self, method: ItemToItem, wanted: Filter) -> ItemTable:
         with self._making:
             if method not in self._tables:
                 (stage,), hops = self._stages, self.model.measure.hops
@@ -220,12 +220,12 @@ class PersonalizedPageRank:
     def _width(self, method: Method) -> int:
         if isinstance(method, Series):  # A wider block shares more of each step's overhead, but leaves the cache.
             return int(np.clip((1 << 21) // self._links[-1].nodes, 8, 256))
-        if isinstance(method, Table):
+        if isinstance(method, ItemToItem):
             return 128
         return self.approximate.width if isinstance(method, Push) else 1
 
     def _top(self, seeds: Matrix, wanted: Filter, method: Method) -> list[Ranked]:
-        if isinstance(method, Table):
+        if isinstance(method, ItemToItem):
             return [top_k(self._tables[method].contenders(seeds, wanted), wanted.k, wanted.order)]
         if isinstance(method, Push):
             jumps = self.approximate.jumps(seeds)

@@ -11,7 +11,7 @@ from .. import machine, progress
 from ..db.database import Database
 from ..errors import InputError
 from ..extract.counts import empty_layers
-from ..extract.layers import Unmerged, latest_faded
+from ..extract.layers import RawLayer, latest_faded
 from ..extract.nodes import read_nodes
 from ..extract.pending import read_with_times
 from ..extract.plan import Window, window_until
@@ -34,7 +34,7 @@ class History:
 
     job: Job
     nodes: Nodes
-    layers: list[Unmerged]
+    layers: list[RawLayer]
     notices: list[str]
 
     @property
@@ -71,7 +71,7 @@ class History:
         return ranking_of(scores, self.nodes.keys).scores
 
 
-def _is_absent(layer: Unmerged, window: Window) -> bool:
+def _is_absent(layer: RawLayer, window: Window) -> bool:
     return layer.plan.layer.unordered and not all(len(found.during(window).rows) for found in layer.relationships)
 
 

@@ -18,7 +18,7 @@ from ..kernel.model.seeds import require_effect
 from ..kernel.operators.blocks import entries_in
 from ..kernel.operators.links import Links
 from ..kernel.operators.neighbours import neighbours
-from .engine import ROUGHEST, PersonalizedPageRank, Push, Series, Table, can_push, can_tabulate, push_for
+from .engine import ROUGHEST, ItemToItem, PersonalizedPageRank, Push, Series, can_push, can_tabulate, push_for
 from .top import Filter, Ranked, top_k
 
 # Seconds of one core: for a link and for a node in a step of one float32 column; for a link of a push; and for an
@@ -76,7 +76,7 @@ def method_for(model: Model, listing: Listing, sizes: Sizes) -> Cost:
     costs = [rough, Cost(Push(links), links * _PUSHED)]
     if can_tabulate(model, variant) and sizes.neighbours * length <= _LARGEST_TABLE:
         seconds = 1.5 * sizes.neighbours * links * _PUSHED + entries[0] / 2 * length * _TABULATED
-        costs.append(Cost(Table(links, length), seconds / users))
+        costs.append(Cost(ItemToItem(links, length), seconds / users))
     return min(costs, key=lambda cost: cost.seconds)
 
 

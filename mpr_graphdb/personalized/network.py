@@ -19,8 +19,8 @@ from ..kernel.model.measure import ALPHA, STANDARD, TOLERANCE, Measure
 from ..run.engine import LocalEngine
 from ..run.matrices import TiledLayers
 from ..run.reading import checked_database, read_graph
-from .layers import Multiplex, multiplex_of
-from .seeded import Queries
+from .multiplex import Multiplex, multiplex_of
+from .queries import Queries
 
 
 class Network:

@@ -15,8 +15,8 @@ from ..kernel.arrays import Indices
 from ..run.engine import LocalEngine
 from ..run.exclusions import read_filters
 from ..run.order import key_order
+from ..run.ranked import recommender_for
 from ..run.reading import Graph, read_graph
-from ..run.targets import recommender_for
 from .listing import listing
 from .lists import popular_items
 

@@ -18,8 +18,8 @@ from ..personalized.preview import typical_users
 from ..run import advice
 from ..run.engine import LocalEngine
 from ..run.exclusions import labelled, read_filters
+from ..run.ranked import computed_lists, recommender_for
 from ..run.reading import Graph
-from ..run.targets import computed_lists, recommender_for
 from ..store.lists import ListTable, read_lists
 from .charts import LEADERS
 from .section import Names, Section, in_words

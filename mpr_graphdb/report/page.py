@@ -17,7 +17,7 @@ from ..errors import InputError
 from ..evaluation.result import Fit
 from ..job.files import write_bytes
 from ..job.model import Job
-from ..personalized.layers import multiplex_of
+from ..personalized.multiplex import multiplex_of
 from ..personalized.network import local_database
 from ..queries.stored import StoredJob, changed_keys, stored
 from ..run.engine import LocalEngine

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from .. import analysis
 from ..kernel.model.measure import SHIFTED
-from ..personalized.layers import Multiplex
+from ..personalized.multiplex import Multiplex
 from . import charts
 from .section import Section
 

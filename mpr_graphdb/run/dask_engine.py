@@ -17,7 +17,7 @@ from .. import machine, progress
 from ..db.connection import origin_of
 from ..db.database import Database
 from ..db.statements import statement
-from ..db.waiting import waited_for
+from ..db.waiting import interruptibly
 from ..errors import MprError
 from ..extract.decay import latest_of
 from ..extract.pending import Finished, Pending
@@ -83,7 +83,7 @@ class DaskEngine:
         """Bookmarks go both ways, so that on a cluster nobody reads an older graph than another has seen."""
         try:
             request = Request(self.session, action, arguments, self.db.bookmarks())
-            answers = waited_for(partial(self.client.run, handle, request, workers=workers), self.db.check_stop)
+            answers = interruptibly(partial(self.client.run, handle, request, workers=workers), self.db.check_stop)
         except (OSError, distributed.core.RPCClosed) as error:
             raise MprError(
                 f"A Dask worker or the scheduler was lost ({type(error).__name__}), so the run has stopped. "

@@ -12,7 +12,7 @@ from ..db.statements import statement, trusted
 from ..errors import InputError, suggest
 from ..extract.names import owners_cypher
 from ..extract.nodes import read_ids
-from ..extract.plan import plan_layer, sources_of, window_of
+from ..extract.plan import entries_of, plan_layer, window_of
 from ..job.hops import EVERY
 from ..job.layer import Layer
 from ..job.model import Job
@@ -27,7 +27,7 @@ from .reading import Graph
 
 
 @dataclass(frozen=True)
-class Filters:
+class ListFilters:
     """A list holds only `allowed` nodes, and no neighbour of its own node in the `excluded` links.
 
     Those follow the order of `Listing.exclude`. `digest` covers what the graph's own does not.
@@ -42,7 +42,7 @@ def labelled(keys: "pd.Index[Any]", label: str) -> Mask:
     return np.asarray(keys.get_level_values(0) == label) if keys.nlevels > 1 else np.ones(len(keys), np.bool_)
 
 
-def read_filters(db: Database, job: Job, graph: Graph) -> Filters:
+def read_filters(db: Database, job: Job, graph: Graph) -> ListFilters:
     assert job.listing
     allowed = allowed_items(db, job, graph.nodes)
     excluded, digest = [], hashlib.sha256(allowed.tobytes())
@@ -51,7 +51,7 @@ def read_filters(db: Database, job: Job, graph: Graph) -> Filters:
             links, links_digest = _read(db, job, graph, layer)
             digest.update(links_digest)
         excluded.append(links)
-    return Filters(excluded, allowed, digest.digest())
+    return ListFilters(excluded, allowed, digest.digest())
 
 
 def allowed_items(db: Database, job: Job, nodes: Nodes) -> Mask:
@@ -85,7 +85,7 @@ def _read(db: Database, job: Job, graph: Graph, layer: Layer) -> tuple[Links, by
     """Every relationship counts, however old it is. Only an `as_of` that the job sets hides any."""
     _check_types(db, job, layer)
     window = window_of(db, Period(None, job.period.until))
-    (source,) = sources_of(graph.plans[0].selection, [layer], window, job.timezone)
+    (source,) = entries_of(graph.plans[0].selection, [layer], window, job.timezone)
     plan = plan_layer(db, source, graph.size)
     if layer.query:
         plan = replace(plan, hop=replace(plan.hop, link=replace(plan.hop.link, weights=())))

@@ -19,7 +19,7 @@ from ..kernel.model.chain import Model
 from ..kernel.model.measure import ALPHA, COUPLING, STANDARD, TOLERANCE, Measure
 from ..kernel.operators import tiles
 from ..kernel.operators.links import Links, LocalLinks
-from ..kernel.operators.tiles import LAYOUT, Layout
+from ..kernel.operators.tiles import TILING, Tiling
 
 
 @dataclass(frozen=True)
@@ -95,12 +95,12 @@ def multiplex_pagerank(
 class TiledLayers(Sequence[Links]):
     """Matrices as layers. Each is tiled only when it is asked for, and takes the last one's place in memory."""
 
-    def __init__(self, layers: Sequence[Any], threads: int | None, layout: Layout = LAYOUT) -> None:
+    def __init__(self, layers: Sequence[Any], threads: int | None, tiling: Tiling = TILING) -> None:
         self._rows = [_rows(number, layer) for number, layer in enumerate(layers, 1)]
         sizes = [len(starts) - 1 for starts, _, _ in self._rows]
         if len(set(sizes)) > 1:
             raise InputError(f"The layers have {sizes} nodes. Give all the same nodes.")
-        self.nodes, self._threads, self._layout = sizes[0], machine.thread_count(threads), layout
+        self.nodes, self._threads, self._tiling = sizes[0], machine.thread_count(threads), tiling
         self._last: dict[int, Links] = {}
 
     def __len__(self) -> int:
@@ -110,8 +110,8 @@ class TiledLayers(Sequence[Links]):
         if (position := range(len(self))[position]) not in self._last:
             self._last.clear()
             starts, targets, weights = self._rows[int(position)]
-            tiled = tiles.from_sources(starts, targets, weights, self._layout)
-            self._last[position] = LocalLinks.of_tiles(tiled, self.nodes, self._threads, self._layout)
+            tiled = tiles.from_sources(starts, targets, weights, self._tiling)
+            self._last[position] = LocalLinks.of_tiles(tiled, self.nodes, self._threads, self._tiling)
         return self._last[position]
 
 

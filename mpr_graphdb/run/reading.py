@@ -15,7 +15,7 @@ import neo4j
 from .. import progress
 from ..db.database import Database
 from ..errors import missing_extra
-from ..extract.counts import LayerCounts, empty_layer, empty_layers, judge, split_counts
+from ..extract.counts import LayerCounts, checked_counts, empty_layer, empty_layers, split_counts
 from ..extract.decay import latest_of
 from ..extract.names import check_names, layer_place
 from ..extract.nodes import read_nodes
@@ -166,7 +166,7 @@ def read_layers(
         values = plan.layer.value_names or few_values(plan, entry.values)
         each: Sequence[str | None] = values or (None,)
         layers, tallies, digests = zip(*(entry.finish(latest, value) for value in each), strict=True)
-        whole = judge(db, plan, replace(tallies[0], links=sum(tally.links for tally in tallies)))
+        whole = checked_counts(db, plan, replace(tallies[0], links=sum(tally.links for tally in tallies)))
         found.plans += map(plan.of_value, each)
         found.layers += layers
         found.counts += split_counts(whole, dict(zip(values, tallies, strict=True))) if values else [whole]

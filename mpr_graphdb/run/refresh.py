@@ -28,8 +28,8 @@ from . import advice
 from .clock import Clock
 from .engine import Engine, LocalEngine
 from .max_drop import refuse_large_drop
+from .ranked import RankedGraph, lists_for, scores_for
 from .reading import Graph, checked_database, engine_for, read_graph
-from .targets import Ranked, lists_for, scores_for
 
 
 @dataclass(frozen=True)
@@ -111,7 +111,7 @@ def refresh_in(db: Database, job: Job, *, overwrite: bool = False) -> RefreshRes
     return result
 
 
-def _rank(run: _Run, job: Job, graph: Graph, engine: Engine) -> Ranked:
+def _rank(run: _Run, job: Job, graph: Graph, engine: Engine) -> RankedGraph:
     if not run.state.properties:
         advice.refuse_if_linkless(run.storage, graph.counts)
     if run.storage.listing:
@@ -119,7 +119,7 @@ def _rank(run: _Run, job: Job, graph: Graph, engine: Engine) -> Ranked:
     return scores_for(graph, run.storage, run.state)
 
 
-def _publish(run: _Run, ranked: Ranked, engine: Engine, *, selective: bool) -> Written:
+def _publish(run: _Run, ranked: RankedGraph, engine: Engine, *, selective: bool) -> Written:
     """Only a `selective` job can leave out a node of its label, which may hold scores from an earlier run."""
     db, lease, storage, before = run.db, run.lease, run.storage, run.state.properties
     labels, nodes = storage.identity.labels, ranked.nodes
@@ -136,13 +136,13 @@ def _publish(run: _Run, ranked: Ranked, engine: Engine, *, selective: bool) -> W
         return publish(db, lease, pending, _described(run, ranked), partial(engine.write, lease))
 
 
-def _described(run: _Run, ranked: Ranked) -> dict[str, Any]:
+def _described(run: _Run, ranked: RankedGraph) -> dict[str, Any]:
     described = description(run.storage) | {"definition": run.definition, "notices": ranked.notices}
     return described | fill_properties(ranked.fill) | {"fingerprint": None}
 
 
 def _record(
-    run: _Run, ranked: Ranked, written: Written, seconds: dict[str, float], faded_from: datetime | None
+    run: _Run, ranked: RankedGraph, written: Written, seconds: dict[str, float], faded_from: datetime | None
 ) -> RefreshResult:
     storage = run.storage
     result = RefreshResult(

@@ -8,7 +8,7 @@ from mpr_graphdb import Layer, rank
 from mpr_graphdb.db.database import Database
 from mpr_graphdb.db.failures import TooLarge
 from mpr_graphdb.extract import batches
-from mpr_graphdb.extract.plan import Source, plan_layer
+from mpr_graphdb.extract.plan import LayerEntry, plan_layer
 
 from ..graphs import JOB, ROUTES, read_within, take_route
 from ..oracle import dense, distance
@@ -16,7 +16,7 @@ from ..oracle import dense, distance
 
 def route_of(graph, job=JOB, nodes=500, workers=1):
     return plan_layer(
-        Database(graph.driver, threads=2), Source(job.selection, job.layers[0], 1, None, None), nodes, workers
+        Database(graph.driver, threads=2), LayerEntry(job.selection, job.layers[0], 1, None, None), nodes, workers
     ).route
 
 

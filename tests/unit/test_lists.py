@@ -16,14 +16,14 @@ from mpr_graphdb.kernel.arrays import unit_rows
 from mpr_graphdb.kernel.model.chain import Model
 from mpr_graphdb.kernel.model.measure import NAMED, LayerValues, Variant
 from mpr_graphdb.personalized import lists
-from mpr_graphdb.personalized.engine import PersonalizedPageRank, Push, Series, Table, can_push, can_tabulate
+from mpr_graphdb.personalized.engine import ItemToItem, PersonalizedPageRank, Push, Series, can_push, can_tabulate
 from mpr_graphdb.personalized.lists import Cost, Recommender
 from mpr_graphdb.personalized.top import Filter
 
 from .. import oracle
 from ..layers import SHAPES, assert_same, measure_of, mixed_layers, network_of, tiled
 
-METHODS = [Series(), Series(1e-3), Push(40_000), Table(40_000, 30)]
+METHODS = [Series(), Series(1e-3), Push(40_000), ItemToItem(40_000, 30)]
 VARIANTS = [*NAMED.values(), Variant("soft", 0.5, 0.5)]
 VALUES = (LayerValues(0.5, strength=2), LayerValues(0.3, strength=0.5), LayerValues(0.6))
 

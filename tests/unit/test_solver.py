@@ -11,7 +11,7 @@ from mpr_graphdb.kernel.model.chain import Model
 from mpr_graphdb.kernel.model.measure import SCALES
 from mpr_graphdb.kernel.operators import threads
 from mpr_graphdb.kernel.operators.links import InLinks, LocalLinks
-from mpr_graphdb.kernel.operators.tiles import LAYOUT
+from mpr_graphdb.kernel.operators.tiles import TILING
 from mpr_graphdb.kernel.solvers.power import Correction
 from mpr_graphdb.kernel.solvers.refinement import iterate
 from mpr_graphdb.loading.synthetic import duplex
@@ -25,7 +25,7 @@ from ..layers import AS_IF_LARGE, awkward, by_each_route, error, measure_of, ran
 def test_many_layers_at_high_alpha_are_accurate_in_every_scale(scale, large):
     rng = np.random.default_rng([SCALES.index(scale), large])
     layers, alphas = [awkward(rng, 40) for _ in range(4)], rng.permutation([0.85, 0.95, 0.95, 0.99])
-    for links in by_each_route(layers, AS_IF_LARGE if large else LAYOUT):
+    for links in by_each_route(layers, AS_IF_LARGE if large else TILING):
         for name, scores in ranked(links, measure_of(alphas, scale=scale)).items():
             assert error(scores, oracle.scaled(oracle.dense(layers, *oracle.EXPONENTS[name], alphas), scale)) < 2e-10
 

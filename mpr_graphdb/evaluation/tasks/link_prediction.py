@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from ...errors import InputError
-from ...extract.walks import Walks
+from ...extract.paths import RawPath
 from ...job import checks
 from ...job.model import Job
 from ...kernel.arrays import Indices, Mask, Matrix
@@ -252,7 +252,7 @@ class _Examples:
 
 def _members(walks: Any) -> Matrix:
     """A row for each node in the middle of a path."""
-    assert isinstance(walks, Walks)
+    assert isinstance(walks, RawPath)
     return sparse.csr_array(reduce(matmul, walks.factors()[: len(walks.outward)]).T)
 
 

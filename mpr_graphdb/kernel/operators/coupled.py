@@ -17,7 +17,7 @@ class Coupled(Links):
 
     def __init__(self, layers: Sequence[Links], coupling: float) -> None:
         self.layers, self.coupling = layers, coupling
-        self.nodes, self.layout = len(layers) * layers[0].nodes, layers[0].layout
+        self.nodes, self.tiling = len(layers) * layers[0].nodes, layers[0].tiling
 
     @cached_property
     def out_degree(self) -> Vector:

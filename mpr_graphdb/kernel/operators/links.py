@@ -15,7 +15,7 @@ from ... import machine
 from ..arrays import Indices, Mask, Matrix, Vector
 from . import products, tiles
 from .threads import share
-from .tiles import LAYOUT, Layout, Product, Tile
+from .tiles import TILING, Product, Tile, Tiling
 
 # A core is a second copy of its links. Past this many, it may hold only an eighth of the layer.
 _SMALL_CORE = 2_000_000
@@ -25,7 +25,7 @@ class Links(ABC):
     """One layer, `B[j→i]`, among so many `nodes`, wherever it is held."""
 
     nodes: int
-    layout: Layout = LAYOUT
+    tiling: Tiling = TILING
 
     @abstractmethod
     def inflow(self, vector: Vector) -> Vector:
@@ -75,8 +75,8 @@ def digest(parts: Sequence[InLinks]) -> bytes:
 class LocalLinks(Links):
     """Links in this process. Every sum runs in node order, so neither threads nor tiles change a result."""
 
-    def __init__(self, parts: Sequence[InLinks], nodes: int, threads: int, layout: Layout = LAYOUT) -> None:
-        edges = layout.edges(nodes, sum(len(rows.sources) for rows in parts))
+    def __init__(self, parts: Sequence[InLinks], nodes: int, threads: int, tiling: Tiling = TILING) -> None:
+        edges = tiling.edges(nodes, sum(len(rows.sources) for rows in parts))
         cuts, offset = [], 0
         for rows in parts:
             end = offset + len(rows)
@@ -84,18 +84,18 @@ class LocalLinks(Links):
                 starts = rows.starts[first - offset : last - offset + 1]
                 cuts += [(slice(first, last), starts, rows.sources, rows.weights)] if last > first else []
             offset = end
-        self._hold(machine.each(lambda cut: tiles.from_targets(*cut), cuts, threads), nodes, threads, layout)
+        self._hold(machine.each(lambda cut: tiles.from_targets(*cut), cuts, threads), nodes, threads, tiling)
 
     @classmethod
-    def of_tiles(cls, held: list[Tile], nodes: int, threads: int, layout: Layout) -> Self:
+    def of_tiles(cls, tiled: list[Tile], nodes: int, threads: int, tiling: Tiling) -> Self:
         links = cls.__new__(cls)
-        links._hold(held, nodes, threads, layout)
+        links._hold(tiled, nodes, threads, tiling)
         return links
 
-    def _hold(self, held: list[Tile], nodes: int, threads: int, layout: Layout) -> None:
-        self._tiles, self.nodes, self.layout = held, nodes, layout
-        self.entries = sum(len(tile.sources) for tile in held)
-        self.bands = layout.bands(nodes, self.entries)
+    def _hold(self, tiled: list[Tile], nodes: int, threads: int, tiling: Tiling) -> None:
+        self._tiles, self.nodes, self.tiling = tiled, nodes, tiling
+        self.entries = sum(len(tile.sources) for tile in tiled)
+        self.bands = tiling.bands(nodes, self.entries)
         # On a small layer, handing work to threads takes longer than the work.
         self._threads = threads if self.entries > 500_000 else 1
         self._products: dict[np.dtype[Any], list[Product]] = {}
@@ -103,7 +103,7 @@ class LocalLinks(Links):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Products cannot be pickled, and are made again."""
-        return self.of_tiles, (self._tiles, self.nodes, self._threads, self.layout)
+        return self.of_tiles, (self._tiles, self.nodes, self._threads, self.tiling)
 
     def inflow(self, vector: Vector) -> Vector:
         if len(self._tiles) == 1:
@@ -160,13 +160,15 @@ class LocalLinks(Links):
         members = np.flatnonzero(kept)
         if len(members) > 0.6 * self.nodes or not self.nodes:  # With no cycle, the innermost core is empty.
             return None
-        held = tiles.among(self._tiles, kept, max(_SMALL_CORE, self.entries // 8), self.layout)
-        return None if held is None else (members, LocalLinks.of_tiles(held, len(members), self._threads, self.layout))
+        inner = tiles.among(self._tiles, kept, max(_SMALL_CORE, self.entries // 8), self.tiling)
+        if inner is None:
+            return None
+        return members, LocalLinks.of_tiles(inner, len(members), self._threads, self.tiling)
 
     def among(self, kept: Mask) -> "LocalLinks":
         """The links between the kept nodes, numbered anew in order."""
-        held = tiles.among(self._tiles, kept, self.entries, self.layout) or []
-        return LocalLinks.of_tiles(held, int(kept.sum()), self._threads, self.layout)
+        tiled = tiles.among(self._tiles, kept, self.entries, self.tiling) or []
+        return LocalLinks.of_tiles(tiled, int(kept.sum()), self._threads, self.tiling)
 
     @classmethod
     def sum_of(cls, layers: "Sequence[LocalLinks]", strengths: Sequence[float]) -> Self:
@@ -180,16 +182,16 @@ class LocalLinks(Links):
         sources = np.concatenate([tile.sources for tile, _ in pairs])
         targets = np.concatenate([tile.targets + tile.rows.start for tile, _ in pairs])
         total = sparse.csr_array((np.concatenate(weights), (sources, targets)), (first.nodes, first.nodes))
-        held = tiles.from_sources(total.indptr, total.indices, total.data, first.layout)
-        return cls.of_tiles(held, first.nodes, first._threads, first.layout)
+        tiled = tiles.from_sources(total.indptr, total.indices, total.data, first.tiling)
+        return cls.of_tiles(tiled, first.nodes, first._threads, first.tiling)
 
     def expect_queries(self) -> None:
         """Make now what products need, in the form that is quickest if there will be very many. No result changes."""
         if not self._queried:
             self._queried, self._products = True, {}
-            if self.nodes <= self.layout.cached_nodes:  # Its products are too short to repay handing them to a thread.
+            if self.nodes <= self.tiling.cached_nodes:  # Its products are too short to repay handing them to a thread.
                 self._threads = 1
-        for dtype in (np.float64,) if self.nodes < self.layout.few_nodes else (np.float64, np.float32):
+        for dtype in (np.float64,) if self.nodes < self.tiling.few_nodes else (np.float64, np.float32):
             self._in_precision(np.dtype(dtype))
         if self.core:
             self.core[1].expect_queries()
@@ -205,12 +207,12 @@ class LocalLinks(Links):
     def _product(self, tile: Tile, ones: Vector) -> Product:
         matrix: Any = tile.matrix(self.nodes, ones)
         # Where the whole vector fits the cache, CSR is the quicker, and its sums run in the same order.
-        if self.nodes < self.layout.few_nodes and self.entries < self.layout.few_links:
+        if self.nodes < self.tiling.few_nodes and self.entries < self.tiling.few_links:
             return _plainly(matrix.tocsr())
         if not self._queried:
             return _plainly(matrix)
         unit = ones if tile.weights is None else None
-        whole = tiles.by_length(matrix, unit) if self.nodes <= self.layout.cached_nodes else _plainly(matrix)
+        whole = tiles.by_length(matrix, unit) if self.nodes <= self.tiling.cached_nodes else _plainly(matrix)
         return tiles.skipping_zeros(tile, whole)
 
 

@@ -21,7 +21,7 @@ class Lumped(Links):
     """
 
     def __init__(self, layers: Sequence[Links], coupling: float) -> None:
-        self.coupling, self.layout, self._count = coupling, layers[0].layout, layers[0].nodes
+        self.coupling, self.tiling, self._count = coupling, layers[0].tiling, layers[0].nodes
         members, self._layers = zip(*map(_without_isolated, layers), strict=True)
         unlinked = len(layers) - np.bincount(np.concatenate(members), minlength=self._count)
         self.owners: Indices = np.concatenate([*members, lumps := np.flatnonzero(unlinked)])

@@ -14,7 +14,7 @@ FEW_LAYERS = 4
 
 class Summed(Links):
     def __init__(self, layers: Sequence[Links], strengths: Sequence[float]) -> None:
-        self.layers, self.strengths, self.nodes, self.layout = layers, strengths, layers[0].nodes, layers[0].layout
+        self.layers, self.strengths, self.nodes, self.tiling = layers, strengths, layers[0].nodes, layers[0].tiling
 
     def inflow(self, vector: Vector) -> Vector:
         return weighted_sum((links.inflow(vector) for links in self.layers), self.strengths)

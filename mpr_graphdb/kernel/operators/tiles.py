@@ -18,8 +18,8 @@ _SAMPLED = 97
 
 
 @dataclass(frozen=True)
-class Layout:
-    """The sizes at which another layout, or another solver, becomes the quicker.
+class Tiling:
+    """The sizes at which another tiling, or another solver, becomes the quicker.
 
     With fewer than `few_nodes`, the calls into NumPy cost more than the arithmetic in them. With fewer than
     `few_links`, cutting a layer up costs more than it saves. A vector of `cached_nodes` in float32 fits the cache.
@@ -46,7 +46,7 @@ class Layout:
         return sorted(cuts)
 
 
-LAYOUT = Layout()
+TILING = Tiling()
 
 
 @dataclass(frozen=True)
@@ -120,10 +120,10 @@ def from_targets(rows: slice, starts: Indices, sources: Indices, weights: Vector
     return Tile(rows, pairs.astype(np.int32), (pairs >> 32).astype(np.int32), ordered)
 
 
-def from_sources(starts: Indices, targets: Indices, weights: Vector | None, layout: Layout) -> list[Tile]:
+def from_sources(starts: Indices, targets: Indices, weights: Vector | None, tiling: Tiling) -> list[Tile]:
     """All tiles, from CSR rows that are sources. They are in order already, and need only be dealt out."""
     nodes = len(starts) - 1
-    cuts = layout.edges(nodes, len(targets))
+    cuts = tiling.edges(nodes, len(targets))
     if len(cuts) == 2:
         sources = np.repeat(np.arange(nodes, dtype=targets.dtype), np.diff(starts))
         return [Tile(slice(0, nodes), targets.copy(), sources, None if weights is None else weights.copy())]
@@ -145,7 +145,7 @@ def from_sources(starts: Indices, targets: Indices, weights: Vector | None, layo
     return tiles
 
 
-def among(tiles: list[Tile], kept: Mask, most: int, layout: Layout) -> list[Tile] | None:
+def among(tiles: list[Tile], kept: Mask, most: int, tiling: Tiling) -> list[Tile] | None:
     """The links between the kept nodes, numbered anew in order. None if there are more than `most`."""
     numbers = np.cumsum(kept, dtype=np.int32) - 1
     targets, sources, weights = [], [], []
@@ -162,7 +162,7 @@ def among(tiles: list[Tile], kept: Mask, most: int, layout: Layout) -> list[Tile
     whole = Tile(slice(0, int(numbers[-1]) + 1), np.concatenate(targets), np.concatenate(sources), None)
     weighed = np.concatenate(weights) if weights else None
     result = []
-    for first, last in pairwise(layout.edges(whole.rows.stop, len(whole.targets))):
+    for first, last in pairwise(tiling.edges(whole.rows.stop, len(whole.targets))):
         own = (whole.targets >= first) & (whole.targets < last)
         place = slice(first, last)
         result.append(

@@ -86,7 +86,7 @@ class _Refinement:
 
     def __init__(self, walk: Walk, goal: Goal, methods: Sequence[Corrector], steps: int, limit: int) -> None:
         self.walk, self.goal, self.steps, self.limit = walk, goal, steps, limit
-        few = len(walk.jump) < walk.links.layout.few_nodes
+        few = len(walk.jump) < walk.links.tiling.few_nodes
         self.methods = list(methods or [*([] if few else [gauss_seidel]), bicgstab, power_iteration])
         self.rough = walk if few else walk.in_single_precision()
         self.scores, self.residual, self.previous, self.excess = walk.jump, math.inf, math.inf, math.inf

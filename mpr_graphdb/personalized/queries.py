@@ -21,12 +21,12 @@ from ..kernel.operators.neighbours import neighbours
 from ..run.exclusions import labelled
 from ..run.order import key_order
 from .engine import Exact, Method, PersonalizedPageRank, can_push, push_for
-from .layers import Multiplex
+from .multiplex import Multiplex
 from .top import Filter
 
 
 @dataclass(frozen=True)
-class Options:
+class QueryOptions:
     """The arguments of `Network.rank` but for the seeds, checked. `linked` holds positions of layers."""
 
     engine: PersonalizedPageRank
@@ -65,7 +65,7 @@ class Queries:
         approximate: bool = False,
         tolerance: float | None = None,
         skip_unknown: bool = False,
-    ) -> Options:
+    ) -> QueryOptions:
         asked = self._variants[checks.choice("variant", self._usual if variant is None else variant, self._variants)]
         if approximate and k is None:
             raise InputError("approximate=True finds only the best nodes, so it needs k. Give one, such as k=10.")
@@ -82,14 +82,14 @@ class Queries:
         if k and approximate and can_push(self._model, asked):
             method = push_for(k, max(stage.alpha for stage in self._model.effective_chain(asked)))
         wanted = Filter(k, self._order, allowed, among=named)
-        return Options(self._engine(asked, method), method, wanted, linked, skip_unknown, isinstance(label, str))
+        return QueryOptions(self._engine(asked, method), method, wanted, linked, skip_unknown, isinstance(label, str))
 
     def prepare_as(self, other: "Queries") -> None:
         """Make now what the queries of another reading have needed."""
         for (variant, _), method in list(other._prepared.items()):
             self._engine(variant, method)
 
-    def answer(self, seeds: Any, asked: Options) -> "pd.Series[float]":
+    def answer(self, seeds: Any, asked: QueryOptions) -> "pd.Series[float]":
         weights, skipped = self._weights(seeds, asked.skip_unknown)
         nodes, wanted = sorted(weights), asked.wanted
         row = sparse.csr_array(([weights[node] for node in nodes], nodes, [0, len(nodes)]), (1, self._model.nodes))

@@ -26,7 +26,7 @@ from ..store.records import JobState
 from ..store.runs import VERSION
 from . import advice
 from .engine import Engine, ListMaker
-from .exclusions import Filters, labelled, read_filters
+from .exclusions import ListFilters, labelled, read_filters
 from .order import key_order
 from .reading import Graph
 
@@ -35,7 +35,7 @@ SPARE_ITEMS = 1000
 
 
 @dataclass(frozen=True)
-class Ranked:
+class RankedGraph:
     """What is left of a graph once it is ranked. `values` are to replace `nodes.stored`.
 
     With `lists`, a value in the first two rows of either stands for that row of the lists. The properties `of_run`
@@ -56,7 +56,7 @@ class Ranked:
     of_run: dict[str, Any] = field(default_factory=dict)
 
 
-def scores_for(graph: Graph, storage: Storage, state: JobState) -> Ranked:
+def scores_for(graph: Graph, storage: Storage, state: JobState) -> RankedGraph:
     stored, inputs = graph.nodes.stored, _inputs(graph, storage)
     if changes.fingerprint(inputs, stored) == state.fingerprint:
         graph.notify(state.notices)
@@ -69,7 +69,7 @@ def scores_for(graph: Graph, storage: Storage, state: JobState) -> Ranked:
     fingerprint = changes.fingerprint(inputs, values[: len(storage.variants)])
     moved = dict(zip(storage.variants, map(changes.top_changed, stored, values), strict=False))
     found = graph.nodes, graph.counts, graph.notices, values, fingerprint, moved, steps, residuals
-    return Ranked(*found, of_run=_leaders(graph, storage, values))
+    return RankedGraph(*found, of_run=_leaders(graph, storage, values))
 
 
 def _leaders(graph: Graph, storage: Storage, values: Table) -> dict[str, Any]:
@@ -79,7 +79,7 @@ def _leaders(graph: Graph, storage: Storage, values: Table) -> dict[str, Any]:
     return leader_properties(nodes, storage.variants, scores, lambda rows: key_order(nodes.keys[rows]))
 
 
-def lists_for(graph: Graph, job: Job, state: JobState, db: Database, engine: Engine) -> Ranked:
+def lists_for(graph: Graph, job: Job, state: JobState, db: Database, engine: Engine) -> RankedGraph:
     storage, nodes = job.storage, graph.nodes
     listing = storage.listing
     assert listing
@@ -111,10 +111,10 @@ def lists_for(graph: Graph, job: Job, state: JobState, db: Database, engine: Eng
     if listing.fill:
         popular = popular_items(graph.model, replace(recommender.wanted, k=listing.k + SPARE_ITEMS))
         fill = nodes.key_values[popular.nodes], popular.scores
-    return Ranked(*found, lists=lists, approximate=recommender.cost.approximate, fill=fill)
+    return RankedGraph(*found, lists=lists, approximate=recommender.cost.approximate, fill=fill)
 
 
-def recommender_for(graph: Graph, job: Job, filters: Filters) -> Recommender:
+def recommender_for(graph: Graph, job: Job, filters: ListFilters) -> Recommender:
     """No list is longer than there are items, so none is given more room."""
     keys, listing = graph.nodes.keys, job.listing
     assert listing
