@@ -60,6 +60,7 @@ def _show_graph(database: DatabaseChoice, form: str, labels: Sequence[str]) -> N
         "labels": pd.DataFrame(discovery.schema.labels.items(), columns=["label", "nodes"]),
         "relationships": pd.DataFrame(relations, columns=["source", "type", "target", "relationships"]),
         "layers": discovery.table(labels or discovery.labels),
+        "properties": discovery.contents(),
     }
     spans = [] if form == "csv" else list(discovery.spans(labels or discovery.labels))
     if form == "json":
@@ -70,6 +71,9 @@ def _show_graph(database: DatabaseChoice, form: str, labels: Sequence[str]) -> N
     else:
         for title in ("Labels", "Relationships"):
             show(tables[title.lower()], form, title)
+            click.echo()
+        if len(contents := tables["properties"]):
+            show(contents.map(lambda names: ", ".join(checks.listed(names))), form, "Properties of relationships")
             click.echo()
         if spans:
             click.secho("Times" if discovery.schema.sample.is_whole else "Times in a sample", bold=True)
@@ -87,6 +91,8 @@ def _show_graph(database: DatabaseChoice, form: str, labels: Sequence[str]) -> N
             else "Nothing to rank yet: see `mpr load`."
         )
     _note_copies(discovery)
+    for label in (label for label in labels if not discovery.every_offer(label)):
+        log.info("There is no layer to offer for %s. %s", label, discovery.why_no_layer(label))
     if not labels and discovery.untried:
         log.info("These labels were not tried; name one with --label: %s.", ", ".join(discovery.untried))
 
@@ -119,6 +125,9 @@ def init(
     where = _flags("--config", config) + _flags("--env-file", database.env_file)
     another = f" `mpr init{_flags('--label', *label)}{_flags('--name', name)}{where} --pick N` writes another."
     log.info("Wrote question %d to %s.%s", number, path, another if asked[1:] else "")
+    if picked.split_by:  # `fit` does not take such a job.
+        log.info("Next, `mpr refresh%s` stores it.", where)
+        return
     log.info("Next, `mpr fit --replace%s` tests it on your data and keeps what does best.", where)
     log.info("Or store it as it is, with `mpr refresh%s`.", where)
 
@@ -150,6 +159,10 @@ def _described(question: Question) -> Iterator[str]:
     yield f"{path_text(last)}  {flow(last)}" if last.path else f"{path_text(last)}. {flow(last)}"
     for offer in earlier:
         yield f"{path_text(offer)}  {part}"
+    if question.table["layers"][-1].get("negative") == "only":
+        yield "Negative links count against a node."
+    if question.split_by:
+        yield f"Each value of {question.split_by} is a layer."
     if "half_life" in question.table:
         yield f"Old links fade, with a half-life of {question.table['half_life']}."
     if "parameters" in question.table:

@@ -37,6 +37,10 @@ class Question(NamedTuple):
     leaders: Sequence[str] = ()
     flat: bool = False
 
+    @property
+    def split_by(self) -> str | None:
+        return next((layer["split_by"] for layer in self.table["layers"] if "split_by" in layer), None)
+
 
 class Answers:
     """It runs jobs until they have used up what is `affordable`: one large job, or a few smaller ones."""
@@ -76,13 +80,27 @@ class Answers:
         table = starter_table(self.discovery.properties, [offer.label], [offer])
         if not (fading := half_life(self.discovery.properties, table)):
             return None
-        table |= {"half_life": fading, "alpha": _ALPHA_NOW}
+        title = f"Who leads now, among the {offer.label} nodes?"
+        return self._varied(title, table | {"half_life": fading, "alpha": _ALPHA_NOW}, offer)
+
+    def across(self, offer: Offer) -> Question | None:
+        """Who leads when each value of a category is a layer, if the offer is one type that has a category."""
+        properties = self.discovery.properties
+        if len(offer.path) != 1 or offer.types[1:] or offer.source != offer.label:
+            return None
+        if not (categories := properties.categories(offer.types[0])):
+            return None
+        table = starter_table(properties, [offer.label], [offer])
+        table |= {"variants": ["versatility"], "layers": [table["layers"][0] | {"split_by": categories[0]}]}
+        return self._varied(f"Which {offer.label} nodes matter across the values of {categories[0]}?", table, offer)
+
+    def _varied(self, title: str, table: dict[str, Any], offer: Offer) -> Question | None:
+        """None if the job is refused."""
         try:
             result = self._ranked(table, [offer])
         except InputError:
             return None
         answer = f"Leaders: {'; '.join(self._leaders([offer.label], result))}" if result else NOT_RUN
-        title = f"Who leads now, among the {offer.label} nodes?"
         return Question(title, table, [offer], answer, bool(result), flat=bool(result and result.notices))
 
     def called(self, label: str, key: object) -> str:
@@ -94,11 +112,11 @@ class Answers:
 
     def _ranked(self, table: dict[str, Any], layers: Sequence[Offer]) -> GraphRanking | None:
         db = self.discovery.db
-        return self.run(table | {"variants": ["combined"]}, layers, lambda job: rank(db.driver, job, database=db.name))
+        return self.run({"variants": ["combined"]} | table, layers, lambda job: rank(db.driver, job, database=db.name))
 
     def _leaders(self, labels: Sequence[str], result: GraphRanking) -> list[str]:
         names, named = self.discovery.properties.names, []
-        for at in leaders(result.scores["combined"], 3).index:
+        for at in leaders(result.scores.iloc[:, 0], 3).index:
             label, key = at if labels[1:] else (labels[0], at)
             values = result.shown.loc[at].to_dict()  # It lacks only a name that is the key.
             named.append(_name((values.get(name, key) for name in names(label)[0]), key))

@@ -1,6 +1,7 @@
 """The layers that a label offers, each checked by ranking the sample with it."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
@@ -10,13 +11,14 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from ..kernel import ranking
-from ..kernel.arrays import Matrix
+from ..kernel.arrays import Matrix, reciprocal
 from ..kernel.model.chain import Model
 from ..kernel.model.measure import ALPHA, STANDARD, LayerValues, Measure
 from ..kernel.operators import products
 from ..kernel.operators.paths import PathLinks
 from ..kernel.operators.products import Factors
 from ..run.notices import indistinct
+from .amounts import Amount
 from .metapaths import metapaths, plainness
 from .properties import Properties
 from .schema import MetaPath, Step, turned
@@ -38,7 +40,9 @@ class Offer:
     quality: float
     direction: str = "natural"
     coverage: float = 0  # The share of nodes with a link.
-    weight: str | None = None  # A property of the path's middle node or relationship.
+    weight: Amount | None = None
+    weight_at: int = 0  # The place of its node or relationship among those of the path.
+    other_amounts: tuple[str, ...] = ()
     repeats: bool = False
     guessed: bool = False  # The direction is in doubt.
     flat: bool = False  # It has no clear leaders.
@@ -49,6 +53,11 @@ class Offer:
     @property
     def mutual(self) -> bool:
         return self.direction == "undirected" or (bool(self.path) and self.path == turned(self.path))
+
+    @property
+    def source(self) -> str:
+        """The label at which the path starts."""
+        return self.path[0].back().far if self.path else self.label
 
     @property
     def types(self) -> list[str]:
@@ -80,6 +89,26 @@ class Offers:
             offers.append(self._checked(Offer(label, (), _WHOLE_GRAPH[direction] * reached, direction), scores, linked))
         return offers
 
+    def weighted(self, offer: Offer, places: Iterable[int]) -> Offer:
+        """By the first amount that measures flow at one of these places among the path's nodes and relationships."""
+        for at in places:
+            step, is_node = offer.path[at // 2], at % 2 == 0
+            owners = [step.back().far] if is_node else step.types
+            amounts = [] if owners[1:] else self._properties.amounts(owners[0], is_node)
+            if amounts and amounts[0].measures_flow:
+                hops = [*offer.factors]
+                hops[at // 2] = self._matrix(step, amounts[0], is_node)
+                offer = replace(offer, weight=amounts[0], weight_at=at, factors=hops, quality=1.3 * offer.quality)
+                return replace(offer, other_amounts=tuple(one.name for one in amounts[1:]))
+        return offer
+
+    def received(self, offer: Offer) -> Offer | None:
+        """For a path from another label, each of whose nodes shares out one vote. None if it reaches no node."""
+        given = products.applied(offer.factors, np.ones(offer.factors[-1].shape[1]))
+        votes = products.applied(products.transposed(offer.factors), reciprocal(given))
+        offer = replace(offer, coverage=float(np.mean(votes > 0)))
+        return self._checked(offer, 1 + ALPHA * votes, votes > 0) if votes.any() else None
+
     def _checked(self, offer: Offer, scores: NDArray[Any], linked: NDArray[Any]) -> Offer:
         """The further its leaders stand above the other linked nodes, up to eightfold, the more a ranking says."""
         places = tenant.places if (tenant := self._properties.tenant(offer.label)) else np.arange(len(scores))
@@ -100,17 +129,19 @@ class Offers:
         return math.sqrt(share) * (0.15 if step.mentions(DISLIKES) else 1)
 
     def _walk(self, direction: str) -> tuple[NDArray[Any], NDArray[Any]]:
-        arrows = self._schema.sample.arrows()
+        arrows = self._schema.sample.arrows(self._properties.negative(self._schema.links))
         ways = {"natural": arrows, "reverse": arrows.T, "undirected": arrows + arrows.T}
         return _ranked([ways[direction].tocsr().sign()])
 
-    def _matrix(self, step: Step, by: tuple[str, bool] | None = None) -> Matrix:
-        """`by` is the label or the type whose amounts weigh it, and whether it is a label: the one that it leaves."""
+    def _matrix(self, step: Step, by: Amount | None = None, of_node: bool = False) -> Matrix:
+        """Without the negative links. It is weighted `by` an amount of theirs, or of the node that the step leaves."""
         ids, *ends = self._schema.links_of(step.relation)
-        ids = self._schema.ids(*by)[ends[step.inward]] if by and by[1] else ids
-        amounts: Any = by and self._properties.amounts(*by)
+        weights = 1.0 - np.isin(ids, self._properties.negative(step.types))
+        if by:
+            owners = self._schema.ids(step.back().far, True)[ends[step.inward]] if of_node else ids
+            weights *= by.values[owners].clip(lower=0).to_numpy()
         shape = len(self._schema.rows(step.relation.source)), len(self._schema.rows(step.relation.target))
-        matrix: Matrix = sparse.csr_array((amounts[ids] if by else np.ones(len(ids)), tuple(ends)), shape)
+        matrix: Matrix = sparse.csr_array((weights, tuple(ends)), shape)
         matrix.eliminate_zeros()
         return matrix.T.tocsr() if step.inward else matrix
 
@@ -118,7 +149,7 @@ class Offers:
         """The path as a layer, with the quality of its shape. None if it links no two nodes."""
         hops, middle = [self.hop(step) for step in path], len(path) // 2
         for step, after, hop in zip(path, path[1:], hops, strict=False):
-            if after == step.back() and np.bincount(hop.indices).max() < 2:
+            if after == step.back() and np.bincount(hop.indices).max(initial=0) < 2:
                 return None  # A turn at something that nobody shares only goes there and back.
         if (short := products.shortened(hops))[2:] and products.row_work(short[:-1]).sum() > _WALKS:
             return None
@@ -135,19 +166,17 @@ class Offers:
         )
         offer = _oriented(_through_middles(offer), gives.sum() - receives.sum()) if middle else _direct(offer)
         # An amount that passes from one end to the other lies on the middle node or relationship.
-        step = offer.path[middle]
-        by = (step.types[0], False) if len(path) % 2 else (step.back().far, True)
-        if (
-            path != turned(path)
-            and (by[1] or not step.types[1:])
-            and (amounts := self._properties.amounts(*by)) is not None
-        ):
-            hops = [*offer.factors[:middle], self.hop(step, by), *offer.factors[middle + 1 :]]
-            offer = replace(offer, weight=str(amounts.name), factors=hops, quality=1.3 * offer.quality)
+        offer = offer if path == turned(path) else self.weighted(offer, [len(path)])
         if offer.direction == "undirected":
             return replace(offer, factors=products.both_ways(offer.factors), quality=offer.quality * offer.coverage)
         # Only those who give a link take part, and only those who receive one are told apart.
         return replace(offer, quality=offer.quality * float(np.sqrt(gives.mean() * receives.mean())))
+
+
+def several(links: Any) -> float:
+    """Of the rows that have a link, the share that have more than one."""
+    degrees = (links > 0).sum(axis=1)
+    return float(np.mean(degrees[degrees > 0] > 1)) if degrees.any() else 0
 
 
 def _ranked(factors: Factors) -> tuple[NDArray[Any], NDArray[Any]]:

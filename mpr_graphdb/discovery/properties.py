@@ -1,6 +1,7 @@
 """Which property is a key, which a name, an amount or a time, judged on a sample."""
 
 import re
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from datetime import UTC
 from functools import cache
@@ -19,10 +20,11 @@ from ..job.identity import Identity
 from ..job.parts import Selection
 from ..nodes import Ids
 from . import vocabulary
+from .amounts import Amount, read_amounts, read_categories
 from .sampling import SAMPLED, Property, read_properties, read_values
 from .schema import Schema
 from .times import Span, TimeProperty
-from .vocabulary import mentions, words
+from .vocabulary import cypher_name, mentions, words
 
 _CODE = re.compile(r"[\W\d_]*|\d{4}-\d\d-\d\d.*|(?=.*\d)[0-9a-fA-F-]{16,}|\w+://.*", re.DOTALL)
 _ANY_CODE = re.compile(rf"{_CODE.pattern}|\S*\d\d\S*|.*\b(19|20)\d\d\b.*", re.DOTALL)
@@ -43,7 +45,7 @@ class Properties:
     def __init__(self, db: Database, schema: Schema) -> None:
         self.db, self.schema = db, schema
         self.of, self.key, self.amounts = cache(self._of), cache(self._key), cache(self._amounts)
-        self.tenant, self.span = cache(self._tenant), cache(self._span)
+        self.tenant, self.span, self.categories = cache(self._tenant), cache(self._span), cache(self._categories)
 
     def _of(self, name: str, is_node: bool) -> list[Property]:
         return read_properties(self.db, self.schema.ids(name, is_node)[:SAMPLED], is_node)
@@ -86,15 +88,31 @@ class Properties:
                     return Tenant(name, largest, (values.reindex(ids) == largest).to_numpy().nonzero()[0])
         return None
 
-    def _amounts(self, name: str, is_node: bool) -> "pd.Series[float] | None":
-        """The values by id of a property that says how much passed, if the whole sample can be weighed by it."""
-        for one in self.of(name, is_node):
-            own = set(words(one.name)) - {*words(name), "total", "usd", "eur"}
-            if len(own) == 1 and mentions(own.pop(), vocabulary.AMOUNTS) and 2 * len(one.values) > one.sampled:
-                values = read_values(self.db, one.name, ids := self.schema.ids(name, is_node), is_node)
-                if all(type(value) in (int, float) and 0 <= value < 1e100 for value in values) and values.nunique() > 1:
-                    return values.reindex(ids, fill_value=1).astype(float)
-        return None
+    def _amounts(self, name: str, is_node: bool) -> list[Amount]:
+        sample = pd.DataFrame({"id": self.schema.ids(name, True)}) if is_node else self.schema.links[name]
+        return read_amounts(self.db, name, self.of(name, is_node), sample)
+
+    def _categories(self, kind: str) -> list[str]:
+        return read_categories(self.db, self.of(kind, False), self.schema.links[kind])
+
+    def signed(self, kind: str) -> Amount | None:
+        """The amount whose sign says whether a relationship of this type is for a node or against it."""
+        return next((amount for amount in self.amounts(kind, False)[:1] if amount.signed), None)
+
+    def negative(self, types: Iterable[str]) -> list[int]:
+        """The ids of the relationships that are against a node."""
+        return [at for amount in filter(None, map(self.signed, types)) for at in amount.values.index[amount.values < 0]]
+
+    def condition(self, variable: str, types: Collection[str], weighted: bool = False) -> str:
+        """Cypher that leaves out the facts that have expired, and the negative links unless their weight does."""
+        expiries = {name for kind in types for name in self.schema.sample.expiries.get(kind, ())}
+        signs = {
+            amount.name
+            for kind in types
+            if not weighted and kind in self.schema.links and (amount := self.signed(kind))
+        }
+        conditions = [f"{variable}.{name} IS NULL" for name in sorted(expiries)]
+        return " AND ".join(conditions + [f"coalesce({variable}.{cypher_name(one)}, 0) >= 0" for one in sorted(signs)])
 
     def _span(self, name: str, is_node: bool, time: TimeProperty) -> Span | None:
         """Of the sampled nodes of a label, or relationships of a type. None if one of the values is no time."""

@@ -22,6 +22,8 @@ _AGAIN, _LEAST = 0.4, 0.06
 _LEAD = 2
 # A label with fewer nodes than this, in a graph where another has ten times as many, may merely classify those.
 _HANDFUL = 25
+# What flows to a label with fewer nodes than this is not asked, unless that label is asked for.
+_FEWEST = 10
 
 
 def questions(discovery: Discovery, labels: Sequence[str], affordable: int = AFFORDABLE) -> Iterator[Question]:
@@ -35,13 +37,30 @@ def questions(discovery: Discovery, labels: Sequence[str], affordable: int = AFF
     worth = {offer: offer.quality**0.5 * discovery.interest(offer.label) for offer in offers}
     pool, answers = [offer for offer in offers if not offer.flat], Answers(discovery, affordable)
     pool = pool if labels else _with_names(discovery, pool)
-    rankings = islice(_rankings(answers, labels, worth, list(pool)), _OFFERED)
-    yield (first := next(rankings))
+    rankings: Iterator[Question] = islice(_rankings(answers, labels, worth, list(pool)), _OFFERED)
+    last = (first := next(rankings)).layers[-1]
+    flows = _flows(answers, labels)
+    # Where a label is ranked only by how it is joined, what flows to it says more.
+    by_shape = not (last.weight or len(last.path) == 1 or labels[1:])
+    if by_shape and (better := next(_flows(answers, [last.label]), None)):
+        first, rankings, flows = better, chain([first], rankings), _flows(answers, labels, but=last.label)
+    yield first
     likeliest = [*reversed(first.layers), *sorted(pool, key=lambda offer: -worth[offer])[:_RUNS]]
-    yield from islice(filter(None, map(answers.present, likeliest)), 1)
+    for varied in (answers.present, answers.across):
+        yield from islice(filter(None, map(varied, likeliest)), 1)
     sides = two_sides(discovery, labels)
     lists = list_questions(answers, sides) if sides else ()
-    yield from chain(lists, rankings) if sides and sides.chosen else chain(rankings, lists)
+    yield from chain(lists, flows, rankings) if sides and sides.chosen else chain(flows, rankings, lists)
+
+
+def _flows(answers: Answers, labels: Sequence[str], but: str | None = None) -> Iterator[Question]:
+    """One with clear leaders. The longest path comes first, since its label is the hardest to rank in another way."""
+    discovery = answers.discovery
+    named = (one for one in discovery.labels if discovery.properties.names(one)[0])
+    tried = labels or [one for one in named if discovery.schema.labels[one] >= _FEWEST]
+    offers = [offer for label in tried if label != but and (offer := discovery.flow(label)) and not offer.flat]
+    asked = (answers.ranking([one.label], [one]) for one in sorted(offers, key=lambda one: -len(one.path)))
+    yield from islice((question for question in asked if not question.flat), 1)
 
 
 def _rankings(

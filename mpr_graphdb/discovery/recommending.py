@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +13,8 @@ from ..job.layer import Layer
 from ..personalized.preview import preview
 from .answers import NOT_RUN, Answers, Question
 from .choice import Discovery
-from .offers import Offer
-from .schema import MetaPath, Step, turned
+from .offers import Offer, several
+from .schema import MetaPath, Step, says, turned
 from .starter import half_life, starter_table
 from .times import time_properties
 from .vocabulary import BUYS, DISLIKES, LIKES, ORIGINS, PEOPLE, mentions
@@ -38,7 +39,7 @@ class Sides(NamedTuple):
     @property
     def chosen(self) -> bool:
         """Whether the names say that the users choose these items."""
-        return _says(self.offers[-1].path, LIKES)
+        return says(self.offers[-1].path, LIKES)
 
 
 def two_sides(discovery: Discovery, labels: Sequence[str]) -> Sides | None:
@@ -55,8 +56,8 @@ def two_sides(discovery: Discovery, labels: Sequence[str]) -> Sides | None:
     for best in offers:
         if discovery.properties.key(best.label) and discovery.properties.key(item := best.path[-1].far):
             alike = [one for one in offers if (one.label, one.path[-1].far) == (best.label, item)]
-            liked = [one for one in alike if one is best or _says(one.path, LIKES)]
-            owned = next((one for one in liked if _says(one.path, BUYS)), best)
+            liked = [one for one in alike if one is best or says(one.path, LIKES)]
+            owned = next((one for one in liked if says(one.path, BUYS)), best)
             return Sides([*[one for one in liked if one is not owned][: _LAYERS - 1], owned])
     return None
 
@@ -68,10 +69,10 @@ def _paths(discovery: Discovery, user: str) -> Iterator[MetaPath]:
     def steps(near: str) -> list[Step]:
         kinds = (step for step in schema.steps[near] if step.far in schema.kinds and not schema.is_entity(step.far))
         away = (step for step in kinds if not (schema.within(step.far, user) or schema.within(step.far, near)))
-        return [step for step in away if not _says((step,), DISLIKES)][:_STEPS]
+        return [step for step in away if not says((step,), DISLIKES)][:_STEPS]
 
     for first in steps(user):
-        if _several(discovery.layers.hop(first.back())) > 0.1:
+        if several(discovery.layers.hop(first.back())) > 0.1:
             yield (first,)
         else:
             yield from ((first, second) for second in steps(first.far))
@@ -79,38 +80,31 @@ def _paths(discovery: Discovery, user: str) -> Iterator[MetaPath]:
 
 def _offer(discovery: Discovery, user: str, path: MetaPath) -> Offer | None:
     """None unless some users have several items, and some items several users."""
-    acts, person, likes = path[0].inward == path[0].mentions("by"), mentions(user, PEOPLE), _says(path, LIKES)
+    acts, person, likes = path[0].inward == path[0].mentions("by"), mentions(user, PEOPLE), says(path, LIKES)
     lasting = not (_is_event(discovery, user) or _is_event(discovery, path[-1].far))
     if not (likes or (lasting and (acts or (person and path[1:])))):
         return None
     pairs = discovery.layers.hop(path[0])
     pairs = pairs @ discovery.layers.hop(path[1]) if path[1:] else pairs
-    if min(_several(pairs), _several(pairs.T)) < 0.1:
+    if min(several(pairs), several(pairs.T)) < 0.1:
         return None
     sizes = [discovery.schema.labels[label] for label in (user, path[-1].far)]
     quality = path[-1].relation.relationships * np.prod([size / (size + 25) for size in sizes])
     quality *= 4**person * 4**likes * 2**acts
     coverage = float(np.mean(pairs.sum(axis=1) > 0))
     repeats = bool(pairs.sum() > 1.1 * pairs.nnz)
-    return Offer(user, path, float(quality), "undirected", coverage, repeats=repeats and not path[1:])
+    offer = Offer(user, path, float(quality), "undirected", coverage, repeats=repeats and not path[1:])
+    # A weight, unlike a condition, leaves what the user rated badly in the layer, and so off the user's list.
+    signed = None if path[-1].types[1:] else discovery.properties.signed(path[-1].types[0])
+    return replace(offer, weight=signed, weight_at=2 * len(path) - 1)
 
 
 def _is_event(discovery: Discovery, label: str) -> bool:
     """It has a time, and either no name or one author, as a match or a mail does. It neither chooses nor is offered."""
     properties, steps = discovery.properties, discovery.schema.steps[label]
     authors = (step for step in steps if step.mentions(ORIGINS) or (step.inward and mentions(step.far, PEOPLE)))
-    authored = any(_several(discovery.layers.hop(step)) < 0.1 for step in authors)
+    authored = any(several(discovery.layers.hop(step)) < 0.1 for step in authors)
     return bool(time_properties(properties.of(label, True))) and (authored or not properties.names(label)[0])
-
-
-def _several(links: Any) -> float:
-    """Of the rows that have a link, the share that have more than one."""
-    degrees = (links > 0).sum(axis=1)
-    return float(np.mean(degrees[degrees > 0] > 1)) if degrees.any() else 0
-
-
-def _says(path: MetaPath, stems: str) -> bool:
-    return any(step.mentions(stems) or mentions(step.far, stems) for step in path)
 
 
 def list_questions(answers: Answers, sides: Sides) -> Iterator[Question]:
@@ -135,7 +129,7 @@ def _next(answers: Answers, sides: Sides) -> Question:
 def _together(answers: Answers, sides: Sides) -> Question:
     """In one order if orders hold several items, and otherwise with one user."""
     discovery, path = answers.discovery, sides.offers[-1].path
-    half = path[-1:] if _several(discovery.layers.hop(path[-1])) > 0.1 else path
+    half = path[-1:] if several(discovery.layers.hop(path[-1])) > 0.1 else path
     linked = discovery.layers.hop(half[-1].back()).sum(axis=1) > 0
     offer = Offer(sides.item, turned(half) + half, 0, coverage=float(linked.mean()))
     table = starter_table(discovery.properties, [sides.item], [offer])

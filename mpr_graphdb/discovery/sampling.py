@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -65,9 +66,10 @@ class Sample(NamedTuple):
         """What a share of the nodes is a share of."""
         return "nodes" if self.is_whole else "sampled nodes"
 
-    def arrows(self) -> Matrix:
-        ends = self.links["source"], self.links["target"]
-        return sparse.csr_array((np.ones(len(self.links)), ends), (len(self.nodes),) * 2)
+    def arrows(self, without: Sequence[int] = ()) -> Matrix:
+        """`without` the links that have these ids."""
+        links = self.links[~self.links["id"].isin(without)]
+        return sparse.csr_array((np.ones(len(links)), (links["source"], links["target"])), (len(self.nodes),) * 2)
 
 
 def read_sample(db: Database, held: int = HELD) -> Sample:

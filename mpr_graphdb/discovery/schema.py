@@ -45,6 +45,11 @@ def turned(path: MetaPath) -> MetaPath:
     return tuple(step.back() for step in reversed(path))
 
 
+def says(path: MetaPath, stems: str) -> bool:
+    """Whether a type on the path mentions one of `stems`, or a label that it reaches."""
+    return any(step.mentions(stems) or mentions(step.far, stems) for step in path)
+
+
 class Schema:
     """A relation's count is its type's, divided as in the sample. `kinds` are the labels that say what a node is.
 

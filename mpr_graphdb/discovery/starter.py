@@ -13,7 +13,7 @@ from .properties import Properties
 from .sampling import Sample
 from .times import TimeProperty, with_time
 from .vocabulary import cypher_name
-from .wording import flow, path_text, share, type_value, unexpired
+from .wording import flow, path_text, share, type_value
 
 _LARGE, _MAX_DROP = 100_000, 0.9
 # So many half-lives make up the period that the links cover.
@@ -27,6 +27,8 @@ _REASONS = {
     "Meanwhile a query with an index hint fails, and others are slower.",
     "parameters": "The graph has several tenants, and this is the largest. For another, give --param tenant=VALUE.",
     "direction": 'Or "natural", "reverse" or "undirected". The data cannot show which end deserves the credit.',
+    "boost": "Each score is divided by one more than the size of the node's negative links.",
+    "split_by": "Each value makes a layer. `mpr rank --by-layer` gives a column for each.",
     "parallel": "Many pairs are linked more than once, and each time counts.",
     "time": "For `half_life`, `window` and `mpr timeline`.",
     "half_life": "A link of this age counts half as much as the latest. `mpr fit` tries other values.",
@@ -54,22 +56,27 @@ def starter_table(properties: Properties, labels: Sequence[str], layers: Sequenc
     if tenant := properties.tenant(labels[0]):
         table |= {"where": f"n.{tenant.name} = $tenant", "parameters": {"tenant": tenant.value}}
     table["layers"] = [_layer_table(properties, offer) for offer in layers]
+    if not labels[1:] and layers[-1].weight and layers[-1].weight.is_rating:
+        name = f"negative {layers[-1].weight.name}"
+        table["layers"].append(table["layers"][-1] | {"name": name, "negative": "only", "strength": 0, "boost": -1})
+        table["variants"] = ["merged"]
     return {name: value for name, value in table.items() if value}
 
 
 def _layer_table(properties: Properties, offer: Offer) -> dict[str, Any]:
-    path, weight, expiries = offer.path, offer.weight, properties.schema.sample.expiries
-    if path[1:]:
-        text, variables = with_variables(path_text(offer, expiries), [len(path)] if weight else [])
+    path, weight = offer.path, offer.weight.name if offer.weight else None
+    if path[1:] or offer.source != offer.label:
+        text, variables = with_variables(path_text(offer, properties), [offer.weight_at] if weight else [])
         table: dict[str, Any] = {"path": text}
         weight = weight and f"{variables[0]}.{cypher_name(weight)}"
     else:
-        where = unexpired("r", path[0].types if path else expiries, expiries)
+        where = properties.condition("r", path[0].types if path else properties.schema.sample.types, bool(weight))
         table = {"type": type_value(path[0]) if path else "*", "where": where}
     table |= {
         "direction": offer.direction if offer.guessed or offer.direction != "natural" else None,
         "weight": weight,
         "default_weight": weight and 1,
+        "negative": "skip" if offer.weight and offer.weight.signed else None,
         "parallel": "count" if offer.repeats and not weight else None,
     }
     table = {name: value for name, value in table.items() if value}
@@ -98,6 +105,7 @@ def starter_file(name: str, table: dict[str, Any], layers: Sequence[Offer], samp
     )
     shares = (f" It links {share(one.coverage)} of the {sample.nodes_meant}." if one.path else "" for one in layers)
     above = [comment_text(flow(offer) + linked) for offer, linked in zip(layers, shares, strict=True)]
+    above += [comment_text("Negative links count against a node.")] * (len(table["layers"]) - len(layers))
     above[0] = "\n".join([*hints, "", above[0]])
     opening = "# Try it with `mpr rank`, which only reads. Store the scores with `mpr refresh`.\n"
     return sealed(f"{opening}{table_text(name, table, _REASONS, above)}\n")

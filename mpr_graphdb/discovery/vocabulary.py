@@ -30,7 +30,10 @@ RECEIVES = (
     r"to|b?cc|receive[sdr]?|recipient|calle[de]|payee|target|destination|credit\w*|mention\w*|benefi\w+|winner|won"
 )
 PEOPLE = r"customer|user|member|person|people|shopper|buyer|client|visitor|viewer|reader|listener|guest|student|fan"
-BUYS = r"b(?:uy|ought)|purchased?|order(?:ed)?|basket|book(?:ed|ing)|rent(?:ed|al)|borrow(?:ed)?|enrol\w+|subscri\w+"
+BUYS = (
+    r"b(?:uy|ought)|purchased?|order(?:ed)?|basket|invoiced?|sale|book(?:ed|ing)|rent(?:ed|al)|borrow(?:ed)?|enrol\w+"
+    r"|subscri\w+"
+)
 LIKES = (
     rf"{BUYS}|liked?|loved?|rat(?:ed?|ing)|review(?:ed)?|view(?:ed)?|click(?:ed)?|visit(?:ed)?|watch(?:ed)?|read"
     r"|listen(?:ed)?|play(?:ed)?|favou?rited?|starred|saved?|cart(?:ed)?|wish\w*|follow(?:ed)?|session|attend(?:ed)?"
@@ -41,7 +44,12 @@ DISLIKES = (
     r"|un(?:follow|subscrib|lik|friend)\w*|not"
 )
 DEPENDS = r"depend\w*|require\w*|need|import"
-AMOUNTS = r"weight|amount|amt|quantity|qty|volume|count|strength"
+AMOUNTS = r"weight|amount|amt|quantity|qty|volume|count|strength|passenger|pax|trip|play|traffic"
+RATINGS = r"rating|score|star|vote|sign|trust|sentiment"
+NOT_FLOWS = (
+    r"dist(?:ance)?|km|mile|length|duration|\w*time|delay|latency|price|cost|fare|discount|lat(?:itude)?|lon(?:gitude)?"
+    r"|lng|offset|age|rank|position|index|order|seq\w*|year|month|week|day|hour|date|type|kind|class|category|line"
+)
 TENANTS = r"group_id|tenant(_id|Id)?"
 EXPIRIES = r"(invalid|deleted)(_at|At)"
 NAMES = r"\w*name|title|label|caption|handle|login|nick|nom|nombre|titel"

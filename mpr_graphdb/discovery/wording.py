@@ -1,8 +1,9 @@
 """An offer as a pattern and a question. No sentence is made from the words of a type."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 
 from .offers import Offer
+from .properties import Properties
 from .schema import Step
 from .vocabulary import DEPENDS, cypher_name
 
@@ -18,6 +19,8 @@ def asking(labels: Sequence[str], offer: Offer) -> str:
     which, path = f"Which {' and '.join(labels)} nodes", offer.path
     if not path:
         return f"{which} {_ASKED[offer.direction]}?"
+    if offer.source != offer.label:
+        return f"{which} receive the most from {offer.source} nodes{f', through {path[0].far} nodes' * bool(path[1:])}?"
     through = f"{' and '.join(sorted({step.far for step in path[:-1]}))} nodes" if path[1:] else "|".join(path[0].types)
     depends = all(step.mentions(DEPENDS) and not step.inward and not step.mentions("by") for step in path)
     verb = "are best connected" if offer.mutual else "do most others depend on," if depends else "receive the most"
@@ -26,26 +29,24 @@ def asking(labels: Sequence[str], offer: Offer) -> str:
 
 def flow(offer: Offer) -> str:
     way = _ARROWS[offer.direction] if not offer.path else "both ways" if offer.mutual else "from left to right"
-    weighted = f", weighted by {offer.weight}" if offer.weight else ""
-    return f"Score flows {way}{weighted}." + " It has no clear leaders." * offer.flat
+    text = f"Score flows {way}, weighted by {offer.weight.name}." if offer.weight else f"Score flows {way}."
+    text += " Negative links pass none on." * bool(offer.weight and offer.weight.signed)
+    text += f" Other amounts: {', '.join(offer.other_amounts)}." * bool(offer.other_amounts)
+    return text + " It has no clear leaders." * offer.flat
 
 
-def path_text(offer: Offer, expiries: Mapping[str, Sequence[str]] | None = None) -> str:
-    """With `expiries`, the pattern leaves out the facts that have expired."""
+def path_text(offer: Offer, properties: Properties | None = None) -> str:
+    """With `properties`, the pattern leaves out the relationships that should not count."""
     if not offer.path:
         return "Every type, through every label"
-    text = f"(:{cypher_name(offer.label)})"
+    text = f"(:{cypher_name(offer.source)})"
     for number, step in enumerate(offer.path, 1):
         link, node = ":" + "|".join(map(cypher_name, step.types)), cypher_name(step.far)
-        if condition := unexpired(f"r{number}", step.types, expiries or {}):
+        weighted = bool(offer.weight) and offer.weight_at == 2 * number - 1
+        if properties and (condition := properties.condition(f"r{number}", step.types, weighted)):
             link = f"r{number}{link} WHERE {condition}"
         text += f"<-[{link}]-(:{node})" if step.inward else f"-[{link}]->(:{node})"
     return text
-
-
-def unexpired(variable: str, types: Iterable[str], expiries: Mapping[str, Sequence[str]]) -> str:
-    names = sorted({name for kind in types for name in expiries.get(kind, ())})
-    return " AND ".join(f"{variable}.{name} IS NULL" for name in names)
 
 
 def type_value(step: Step) -> str | list[str]:

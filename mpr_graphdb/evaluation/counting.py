@@ -35,7 +35,7 @@ def cypher_of(task: Task, ranking: Ranking) -> str:
     job, listing = ranking.job, ranking.job.listing
     through = task.view.layers[0].plan.selection.through  # With the labels at which paths start.
     layers = [
-        _Layer(job, spec.layer, job.period, through, task.view.layers[spec.at].plan.weighted)
+        _Layer(job, spec.layer, job.period, through, bool(spec.layer.query) and task.view.layers[spec.at].plan.weighted)
         for spec in ranking.specs
         if spec.layer.strength
     ]

@@ -1,4 +1,4 @@
-"""The one reading of a job's graph, with the times that its layers have or plainly could have."""
+"""The one reading of a job's graph, with the times and amounts that its layers have or plainly could have."""
 
 import logging
 from collections.abc import Sequence
@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import machine
 from ..db.database import Database
+from ..discovery.amounts import with_amount
 from ..discovery.times import with_time
 from ..errors import InputError
 from ..extract.names import check_names
@@ -47,16 +48,19 @@ def read_view(db: Database, job: Job, more: Sequence[Layer] = (), *, hides_links
     period = Window(EVER.after, window.until) if window and hides_links else window or EVER
     # A job that neither fades nor has a window ranks without its times, so it must not fail for them here.
     attempts = [(timed, period), *[(own, period)] * (timed != own), *[(own, None)] * (not (window or job.fades))]
+    # Nor must it fail for an amount that it does not use.
+    weighted = [with_amount(db, layer) or layer for layer in timed]
+    attempts[:0] = [(weighted, period)] * (weighted != timed)
     bare = replace(job, recommend=None, half_life=None, variants=[MERGED], index=False, alpha=0.5)
     for layers, when in attempts:
         try:
             history = read_history(db, replace(bare, layers=layers), when)
             break
         except InputError as error:
-            if (layers, when) == attempts[-1] or not any(layer.time for layer in layers):
+            if (layers, when) == attempts[-1] or not (weighted != timed or any(layer.time for layer in layers)):
                 raise
             problem = error
-    if (layers, when) != attempts[0]:
+    if when != period or layers not in (weighted, timed):
         log.warning("Some times cannot be used, so those links neither fade nor are hidden by time. %s", problem)
     for notice in history.notices:
         log.warning("%s", notice)
