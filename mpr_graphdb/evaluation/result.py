@@ -123,7 +123,7 @@ def _tested(task: Task, found: Selected) -> Iterator[tuple[str, Tested]]:
 
 
 def _finalists(task: Task, found: Selected, entries: Mapping[str, Tested]) -> Finalists:
-    """The validation part chooses. The test part can only keep the user's job from being replaced."""
+    """The validation part chooses. The test part can only keep the user's job, and say what beats chance."""
     count, walk, current = entries[Family.COUNTING], entries[found.walk], entries.get(_NOW)
     winner = count if found.counts else walk
     if current:
@@ -131,17 +131,18 @@ def _finalists(task: Task, found: Selected, entries: Mapping[str, Tested]) -> Fi
             winner = walk if walk.validation > (1 + LEAST_GAIN) * current.validation else current
         if task.is_the_jobs_own and winner.outcome.value < current.outcome.value - 1e-9:
             winner = current
-    if found.informative:
-        telling = bool(verdict.too_little(task)) or winner.outcome.value > task.test.chance.value
-    else:
-        telling = not verdict.too_little(task) and verdict.beats_chance(task, winner)
-    return Finalists(count, walk, current, winner if telling else None)
+    finalists = Finalists(count, walk, current, winner)
+    if found.informative and (verdict.too_little(task) or winner.outcome.value > task.test.chance.value):
+        return finalists
+    judged = [] if verdict.too_little(task) else [winner, finalists.most_promising]
+    return replace(finalists, winner=next((one for one in judged if verdict.beats_chance(task, one)), None))
 
 
 def _next_step(task: Task, job: Job, winner: Tested | None) -> str:
     refresh = f"`mpr refresh {shlex.quote(job.name)}`"
     if winner is None:
-        return f"Next, add a layer that bears on this question, or store the job as it is with {refresh}."
+        keep = f"store the job as it is with {refresh}" if job == task.job else "save the job with --write NAME"
+        return f"Next, add a layer that bears on this question, or {keep}."
     return f"Next, run {refresh}." if job == task.job else f"Next, save it with --replace, and run {refresh}."
 
 

@@ -31,6 +31,11 @@ class Finalists:
     current: Tested | None
     winner: Tested | None
 
+    @property
+    def most_promising(self) -> Tested:
+        """By the validation part."""
+        return max(filter(None, [self.current, self.count, self.walk]), key=lambda one: one.validation)
+
     def rivals(self, task: Task) -> list[tuple[str, Tested]]:
         """The others, each with what the verdict calls it."""
         current = "your job as it is" if task.is_the_jobs_own else "your job's own walk"
@@ -74,22 +79,25 @@ def headline(task: Task, finalists: Finalists) -> list[str]:
     """Two lines: what to use, and how good it is."""
     test, winner = task.test, finalists.winner
     if winner is None:
-        top = max((one for _, one in finalists.rivals(task)), key=lambda one: one.outcome.value)
+        seeded = "seeds" in task.asking and not task.is_the_jobs_own
+        stays = "only gets the known cases as its seeds" if seeded else "stays as it is"
         return [
-            "Nothing here is clearly better than chance, so there is no winner and your job stays as it is.",
-            f"The best ranking scored {test.metric} {top.outcome.value:.3f} on hidden data, and a random order "
-            f"{test.chance.value:.3f}.",
+            f"Nothing here is clearly better than chance, so there is no winner and your job {stays}.",
+            f"The most promising ranking scored {test.metric} {finalists.most_promising.outcome.value:.3f} on hidden "
+            f"data, and a random order {test.chance.value:.3f}.",
         ]
+    rivals = finalists.rivals(task)
+    ahead = [name for name, one in rivals if not too_little(task) and test.margin(one.outcome, winner.outcome).low > 0]
+    doubt = f", although {_listed(ahead)} did better on the test part" * bool(ahead)
     if winner is finalists.current:
         use = "Keep your job" if task.is_the_jobs_own else "Use your job's own walk"
-        advice = f"{use}: nothing that was tried did better."
+        advice = use + (doubt or ": nothing that was tried did reliably better")
     elif winner is finalists.count:
-        disputed = test.margin(finalists.walk.outcome, winner.outcome).low > 0
-        advice = f"{'Counting may be enough' if disputed else 'Counting wins'}: {_counting(task, winner.ranking)}."
+        advice = f"{'Counting may be enough' if ahead else 'Counting wins'}: {_counting(task, winner.ranking)}"
     else:
-        advice = f"Use {_walk(task, winner.ranking)}."
-    against = " and ".join(f"{test.amount(one.outcome)} for {name}" for name, one in finalists.rivals(task))
-    return [advice, f"{test.claim.format(test.amount(winner.outcome))}, against {against}."]
+        advice = f"Use {_walk(task, winner.ranking)}{doubt}"
+    against = " and ".join(f"{test.amount(one.outcome)} for {name}" for name, one in rivals)
+    return [f"{advice}.", f"{test.claim.format(test.amount(winner.outcome))}, against {against}."]
 
 
 def details(task: Task, finalists: Finalists) -> Iterator[str]:
@@ -98,19 +106,22 @@ def details(task: Task, finalists: Finalists) -> Iterator[str]:
     if doubt := too_little(task):
         yield doubt
     elif winner:
-        disputed = []
+        disputed, unclear = list[str](), list[str]()
         for name, one in finalists.rivals(task):
             margin = test.margin(winner.outcome, one.outcome)
             relation = "beats" if margin.low > 0 else "loses to" if margin.high < 0 else "cannot be told from"
             yield f"On the test part it {relation} {name}: {test.metric} {margin}."
             behind, overtaken = round(margin.difference, 3) < 0, winner is finalists.current and margin.difference > 0
-            if margin.high < 0 or (behind if one.validation < winner.validation else overtaken):
+            if behind if one.validation < winner.validation else overtaken:
                 disputed.append(f"{one.validation:.3f} for {name}")
-        if disputed:
-            yield (
-                f"The validation part, by which rankings are chosen, disagrees: it gave {winner.validation:.3f}, "
-                f"against {_listed(disputed)}."
-            )
+            elif margin.high < 0:
+                unclear.append(f"{one.validation:.3f} for {name}")
+        for says, others in (("disagrees", disputed), ("showed no clear lead", unclear)):
+            if others:
+                yield (
+                    f"The validation part, by which rankings are chosen, {says}: it gave {winner.validation:.3f}, "
+                    f"against {_listed(others)}."
+                )
     yield from hits(winner) if winner else ()
     yield from task.notes
 
@@ -145,12 +156,22 @@ def _walk(task: Task, walk: Ranking) -> str:
         words += _listed(names) + " (versatility)" * (variant == VERSATILITY)
     else:
         words += f"{' and then '.join(names)} ({variant.name})"
-    boosts = [f"{'many' if layer.boost > 0 else 'few'} {layer.name}" for layer in layers if layer.boost]
-    return words + f", favouring nodes with {_listed(boosts)} links" * bool(boosts) + _fading(walk)
+    boosts = [
+        f"{'many' if layer.boost > 0 else 'few'} {layer.name} links"
+        + f" (which count half after {layer.half_life})" * (layer.fades and layer.half_life != _half_life(walk))
+        for layer in layers
+        if layer.boost
+    ]
+    return words + _fading(walk) + f", favouring nodes with {_listed(boosts)}" * bool(boosts)
+
+
+def _half_life(ranking: Ranking) -> object:
+    """Of the layers that are walked or counted, which the search fades alike."""
+    return next((spec.layer.half_life for spec in ranking.specs if spec.layer.strength and spec.layer.fades), None)
 
 
 def _fading(ranking: Ranking) -> str:
-    return f", where a link counts half after {ranking.job.half_life}" if ranking.job.half_life else ""
+    return f", where a link counts half after {half_life}" if (half_life := _half_life(ranking)) else ""
 
 
 def _listed(names: Sequence[str]) -> str:
