@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, count
 
 from ..job.layer import Layer
 from ..kernel.model.measure import COUPLING, MERGED, VERSATILITY, Variant
@@ -38,12 +39,23 @@ class Candidate:
         return replace(self, specs=(specs[0].changed(strength=1.0),), variant=MERGED, coupling=COUPLING)
 
     def ranking(self, task: Task) -> Ranking:
-        boosts = {spec.at: spec.layer.boost for spec in self.boosts}
-        specs = [spec.changed(boost=boosts[spec.at]) if spec.at in boosts else spec for spec in self.specs]
-        specs += [spec.changed(strength=0.0) for spec in self.boosts if spec.at not in self.positions]
+        specs = list(self.specs)
+        for spec in self.boosts:
+            if spec.at not in self.positions:
+                specs.append(spec.changed(strength=0.0))
+            elif self._fades_apart(spec):
+                specs.append(spec.changed(strength=0.0, name=_unused(f"recent {spec.layer.name}", task)))
+            else:
+                at = self.positions.index(spec.at)
+                specs[at] = specs[at].changed(boost=spec.layer.boost)
         keys = {"alpha": self.alpha, "hub_discount": self.hub_discount, "jump": self.jump}
         coupling = self.coupling if self.variant == VERSATILITY else task.job.coupling
         return task.ranking(specs, self.variant, self.hops, coupling=coupling, **keys)
+
+    def _fades_apart(self, boost: LayerSpec) -> bool:
+        """A layer has one half-life, so a boost with another needs an entry of its own."""
+        walked = [spec.layer.half_life for spec in self.specs if spec.layer.fades]
+        return boost.layer.fades and boost.layer.half_life not in walked
 
     def name(self, task: Task) -> str:
         own = {spec.at: spec.layer for spec in task.specs}
@@ -55,7 +67,9 @@ class Candidate:
         else:
             name = " + ".join(names) if self.variant == MERGED else f"{self.variant.name}: {' > '.join(names)}"
         notes = [f"half_life {spec.layer.half_life}" for spec in self.specs if spec.layer.fades][:1]
-        notes += [f"boost {spec.layer.boost:g} by {spec.layer.name}" for spec in self.boosts]
+        for spec in self.boosts:
+            fading = f" at half_life {spec.layer.half_life}" * self._fades_apart(spec)
+            notes.append(f"boost {spec.layer.boost:g} by {spec.layer.name}{fading}")
         if not self.counts:
             notes += [f"{key} {value}" for key, value in (("jump", self.jump), ("hops", self.hops)) if value]
         return ", ".join([name, *notes])
@@ -71,6 +85,11 @@ def ways_to_count(task: Task) -> Sequence[Candidate]:
     everyone = Candidate(alpha=0.0, jump=None if task.makes_lists else "links", counts=True)
     from_seeds = Candidate(hops=1, counts=True) if task.makes_lists else Candidate(alpha=COUNTING_ALPHA, counts=True)
     return [everyone, from_seeds] if task.asking else [everyone]
+
+
+def _unused(name: str, task: Task) -> str:
+    taken = {spec.layer.name for spec in task.specs}
+    return next(one for one in chain([name], (f"{name} ({number})" for number in count(2))) if one not in taken)
 
 
 def _layer_name(layer: Layer, own: Layer, counts: bool) -> str:

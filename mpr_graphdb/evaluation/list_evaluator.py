@@ -114,7 +114,8 @@ class ListEvaluator(Evaluator):
         return _hits(fold, lists, self._fill(fold, ranking), self._wanted.k)
 
     def _roughly(self, fold: Fold, rankings: Sequence[Ranking]) -> list[Vector]:
-        factors, found = factors_of(rankings, fold.view), dict[object, Ranked]()
+        factors = {key: _narrowed(factor) for key, factor in factors_of(rankings, fold.view).items()}
+        found: dict[object, Ranked] = {}
         for hops, first in {one.hops: one for one in rankings}.items():
             model, alphas = first.model(fold.view), list(dict.fromkeys(one.job.alpha for one in rankings))
             if isinstance(method := self._method(fold, first, model), Series):
@@ -151,6 +152,13 @@ class ListEvaluator(Evaluator):
         barred = fold.excluded[:, items].toarray()
         first = np.argsort(barred, axis=1, kind="stable")[:, :enough]
         return np.where(np.take_along_axis(barred, first, axis=1), -1, items[first])
+
+
+def _narrowed(factor: Vector | None) -> Vector | None:
+    """In single precision where that has room to spare, so that it does not widen every block of scores."""
+    if factor is None or not 1e-12 < factor.min() <= factor.max() < 1e12:
+        return factor
+    return factor.astype(np.float32)
 
 
 def _hits(fold: Fold, lists: Ranked, fill: Indices, k: int) -> Vector:

@@ -31,7 +31,7 @@ class Ranking:
 
     @property
     def boosts(self) -> Hashable:
-        return tuple((spec.at, spec.layer.boost) for spec in self.specs if spec.layer.boost)
+        return tuple(spec for spec in self.specs if spec.layer.boost)
 
     @property
     def factor_key(self) -> Hashable:

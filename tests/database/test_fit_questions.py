@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from mpr_graphdb import Job, Layer, analysis, fit, queries, read_jobs, refresh
-from mpr_graphdb.evaluation.candidates import ways_to_count
+from mpr_graphdb.evaluation.candidates import Candidate, ways_to_count
 from mpr_graphdb.evaluation.counting import cypher_of
 from mpr_graphdb.evaluation.tasks.options import TaskOptions
 
@@ -64,6 +64,21 @@ def test_a_shop_gets_lists_for_new_items_for_repeats_and_for_similar_items(graph
     assert (
         own.job == similar.job and "hidden together" in own.truth and "Next, run `mpr refresh similar`" in own.verdict
     )
+
+
+def test_a_walk_on_all_links_can_be_boosted_by_the_recent_ones(graph):
+    orders(graph)
+    task = TaskOptions(predict="bought", k=4).task(graph.driver, SHOP, None)
+    walk = Candidate(hops=3, hub_discount=1.0).on(task.specs[0].turned("undirected"))
+    boosts = (task.faded(task.specs[0], half_life).changed(boost=1.0) for half_life in ("5d", "999d"))
+    recent, lasting = (replace(walk, boosts=(one,)).ranking(task) for one in boosts)
+    layers = [(one.name, one.strength, one.boost, one.fades) for one in recent.job.resolved_layers]
+    assert layers == [("bought", 1, 0, False), ("recent bought", 0, 1, True)]
+    together = [one.value for one in task.test.outcomes([recent, lasting])]
+    assert together == pytest.approx([task.test.outcome(one).value for one in (recent, lasting)], abs=0.02)
+    assert together[0] > together[1] + 0.05
+    assert all(int(key[1:]) >= 78 for key in listed(graph, recent.job, "c0")[:2])
+    assert "left out" not in fit(graph.driver, recent.job).verdict
 
 
 def test_the_cypher_of_a_list_heeds_the_window_and_excludes_what_is_older(graph):
@@ -126,4 +141,4 @@ def test_a_boost_is_found_where_sales_per_view_tell_what_is_bought(graph):
     job = fit(
         graph.driver, replace(SHOP, layers=[Layer("VIEWED"), Layer("BOUGHT")]), predict="BOUGHT", share=0.6, k=3
     ).job
-    assert {layer.name: layer.boost > 0 for layer in job.layers}["BOUGHT"] and job.recommend["hops"]
+    assert {layer.name: layer.boost > 0 for layer in job.layers}["BOUGHT"]

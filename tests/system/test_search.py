@@ -1,8 +1,12 @@
 """`fit` must not fool its user. These are short runs of the simulations in benchmarks/fitting.py."""
 
+from dataclasses import replace
+
 import pytest
 
 from benchmarks.simulated import coverage, job_chosen, layers_chosen, margin_among_leaders, margin_on, planted
+from mpr_graphdb.evaluation import verdict
+from mpr_graphdb.evaluation.candidates import Candidate
 from mpr_graphdb.evaluation.evaluation import evaluated
 from mpr_graphdb.evaluation.result import fitted
 
@@ -40,3 +44,21 @@ def test_a_better_alpha_is_not_credited_to_a_layer_of_noise():
 
 def test_random_times_seldom_give_a_half_life():
     assert sum(job_chosen(planted("hold_out", seed, ["cause"], nodes=200, timed=True)).fades for seed in range(20)) <= 1
+
+
+def test_on_a_small_graph_a_walk_stops_early_only_if_that_is_better():
+    assert "hops" not in job_chosen(planted("predict", 0, ["cause"], nodes=120)).recommend
+
+
+def test_the_verdict_admits_a_clear_loss_on_the_test_part():
+    task = planted("against", 0, ["noise", "cause"])
+    poor, good = (Candidate().on(spec).ranking(task) for spec in task.specs)
+
+    def said(validation):
+        current = verdict.Tested("now", poor, task.test.outcome(poor), 0.5)
+        walk = verdict.Tested("walk", good, task.test.outcome(good), validation)
+        finalists = verdict.Finalists(replace(current, validation=0.1), walk, current, current)
+        return " ".join([*verdict.headline(task, finalists), *verdict.details(task, finalists)])
+
+    assert said(0.4).startswith("Keep your job, although the best walk did better") and "disagrees" in said(0.4)
+    assert "showed no clear lead" in said(0.502) and "disagrees" not in said(0.502)

@@ -8,12 +8,14 @@ from ...discovery.durations import round_duration
 from ...job import times
 from ..tasks.task import Task
 from ..view import LayerSpec, View
-from .tuner import DISCOUNTS, LIKELY, Tuned, Tuner, around, best, grid
+from .tuner import ALPHAS, DISCOUNTS, LIKELY, Tuned, Tuner, best, grid
 
 # The chance with which a setting that carries no signal may enter the job, each time that one is tried.
 RISK = 0.01
 _SHARES_OF_THE_SPAN = (1 / 4, 1 / 16, 1 / 64, 1 / 256)
 _BOOSTS = (0.5, -0.5, 1.0, -1.0)
+# If one step from every node takes no more numbers than this, whole walks give all lists in seconds.
+_SMALL = 1e8
 
 
 def usual_hops(task: Task) -> int | None:
@@ -62,17 +64,21 @@ def with_best_jump(tuner: Tuner, usual: Tuned) -> Tuned:
     return tuner.preferring(usual, [other], LIKELY if fades else RISK)
 
 
-def with_best_boosts(tuner: Tuner, current: Tuned, singles: list[Tuned]) -> Tuned:
-    """Add the best boost for as long as one clearly helps. Each gets its own hub discount, which it may stand for.
+def boosters(task: Task, walks: list[Tuned], counts: list[Tuned]) -> list[LayerSpec]:
+    """Lists may be boosted by any layer, and scores by those that the user's job boosts.
 
-    Lists may be boosted by any layer, and scores by those that the user's job boosts.
+    A layer fades as it does in its count of all links, if it does so there, and otherwise as in its walk.
     """
-    task = tuner.task
-    specs = [
-        single.candidate.specs[0].turned(own.layer.direction)
-        for own, single in zip(task.specs, singles, strict=True)
-        if task.makes_lists or own.layer.boost
-    ]
+    found = []
+    for own, walk, count in zip(task.specs, walks, counts, strict=True):
+        if task.makes_lists or own.layer.boost:
+            spec = (count if count.candidate.specs[0].layer.fades else walk).candidate.specs[0]
+            found.append(spec.turned(own.layer.direction))
+    return found
+
+
+def with_best_boosts(tuner: Tuner, current: Tuned, specs: list[LayerSpec]) -> Tuned:
+    """Add the best boost for as long as one clearly helps. Each gets its own hub discount, which it may stand for."""
     while specs := [spec for spec in specs if all(spec.at != one.at for one in current.candidate.boosts)]:
         start = current.candidate
         boosted = (replace(start, boosts=(*start.boosts, one.changed(boost=by))) for one in specs for by in _BOOSTS)
@@ -83,11 +89,16 @@ def with_best_boosts(tuner: Tuner, current: Tuned, singles: list[Tuned]) -> Tune
 
 
 def with_best_hops(tuner: Tuner, usual: Tuned) -> Tuned:
-    """A longer walk makes a slower refresh, so it has to be better."""
-    start = usual.candidate
+    """On a large graph a longer walk makes a slower refresh, so it has to be better.
+
+    On a small one, stopping early saves nothing and is one more setting, so that has to beat the whole walk.
+    """
+    start, task = usual.candidate, tuner.task
     if not start.hops:
         return usual
-    lengths: list[int | None] = [start.hops * thirds // 3 for thirds in (1, 2, 4, 5)]
-    lengths += [None] * bool(tuner.task.validation.for_whole_walks())
-    alphas, discounts = tuner.alphas(start), around(DISCOUNTS, start.hub_discount)
-    return tuner.preferring(usual, tuner.bests([grid(replace(start, hops=one), alphas, discounts) for one in lengths]))
+    usual, unlimited = best([usual, tuner.tuned(start, near=True)]), replace(start, hops=None, alpha=ALPHAS[0])
+    lengths = [replace(start, hops=start.hops * thirds // 3) for thirds in (1, 2, 4, 5)]
+    if task.view.size * task.view.work <= _SMALL and (whole := tuner.those_that_solve([unlimited])):
+        return tuner.preferring(whole[0], [usual, *tuner.those_that_solve(lengths, near=True)])
+    lengths += [unlimited] if task.validation.for_whole_walks() else []
+    return tuner.preferring(usual, tuner.those_that_solve(lengths, near=True))

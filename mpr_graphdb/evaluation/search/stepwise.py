@@ -36,7 +36,7 @@ class Selected:
     """The best of each family that was tried, and the family of the chosen `walk`.
 
     `counts` is whether that walk fails to beat the best count. `informative` is whether anything clearly beats
-    chance, and `rankings` is how many were scored.
+    chance.
     """
 
     bests: dict[Family, Tuned]
@@ -44,7 +44,6 @@ class Selected:
     counts: bool = False
     informative: bool = False
     curves: dict[int, dict[float, float]] = field(default_factory=dict)
-    rankings: int = 0
 
     @property
     def chosen(self) -> Tuned:
@@ -54,28 +53,39 @@ class Selected:
 def select(task: Task) -> Selected:
     tuner = Tuner(task)
     with tuner.showing("Trying each layer by itself"):
-        *counts, singles = _single_layers(tuner, [*ways_to_count(task), Candidate(hops=settings.usual_hops(task))])
-        anchor = settings.with_best_jump(tuner, _best_layer(tuner, singles, _RISKS[Family.ONE_LAYER]))
-        anchor = settings.with_best_boosts(tuner, anchor, singles)
+        kinds = [*ways_to_count(task), Candidate(hops=settings.usual_hops(task))]
+        unfaded = [[families.single_layer(tuner, kind, spec) for spec in task.specs] for kind in kinds]
+        *counts, singles = _with_half_lives(tuner, unfaded)
         count = best(_best_count(tuner, some) for some in counts)
+        boosters = settings.boosters(task, singles, counts[0])
+        anchor = _anchor(tuner, singles, boosters)
+        # Time may tell what is in demand now, while all of a node's past tells what suits it.
+        if any(spec.layer.fades for spec in boosters):
+            lasting = _anchor(tuner, unfaded[-1], boosters)
+            if tuner.beats(lasting, anchor, LIKELY):
+                anchor, singles = lasting, unfaded[-1]
     found = Selected({Family.COUNTING: count, Family.ONE_LAYER: anchor})
     if len(singles) > 1:
         _other_families(tuner, singles, found)
     with tuner.showing("Trying boosts, and other lengths of the walk"):
         walk = found.bests[found.walk]
         if found.walk in (Family.MERGED, Family.STRENGTHS):
-            walk = settings.with_best_boosts(tuner, walk, singles)
+            walk = settings.with_best_boosts(tuner, walk, boosters)
         found.bests[found.walk] = walk = settings.with_best_hops(tuner, walk)
     found.counts = not tuner.beats(walk, count, LIKELY, tuner.walks)
     found.informative = tuner.beats(found.chosen, task.validation.chance, settings.RISK / 10, tuner.walks)
-    found.rankings = tuner.rankings
     return found
 
 
-def _single_layers(tuner: Tuner, kinds: list[Candidate]) -> list[list[Tuned]]:
-    """Each layer in each of these kinds of ranking. If time clearly matters, each kind gets its best half-life."""
-    task = tuner.task
-    singles = [[families.single_layer(tuner, kind, spec) for spec in task.specs] for kind in kinds]
+def _anchor(tuner: Tuner, singles: list[Tuned], boosters: list[LayerSpec]) -> Tuned:
+    """The best walk on one layer, from which the other families start."""
+    walk = settings.with_best_jump(tuner, _best_layer(tuner, singles, _RISKS[Family.ONE_LAYER]))
+    return settings.with_best_boosts(tuner, walk, boosters)
+
+
+def _with_half_lives(tuner: Tuner, singles: list[list[Tuned]]) -> list[list[Tuned]]:
+    """`singles` has each layer in each kind of ranking. If time clearly matters, each kind gets its best half-life."""
+    task, singles = tuner.task, list(singles)
     timed = [[one for one in some if task.can_fade(one.candidate.specs[0])] for some in singles]
     if not timed[0]:
         return singles

@@ -22,6 +22,8 @@ DISCOUNTS = (0.0, 0.25, -0.25, 0.5, -0.5, 0.75, 1.0)
 LIKELY = 0.16
 # A gain under this share of the metric is not worth another job, however sure it is.
 LEAST_GAIN = 0.01
+# Picking lists out of so many scores costs more than a short walk does, so fewer α are tried at first.
+_MANY_SCORES, _FEW_ALPHAS = 2e6, (0.5, 0.85)
 
 Grid = tuple[Candidate, ...]
 
@@ -55,10 +57,8 @@ def around(values: Sequence[float], value: float) -> list[float]:
 
 
 class Tuner:
-    """`rankings` counts all that were scored."""
-
     def __init__(self, task: Task) -> None:
-        self.task, self.rankings = task, 0
+        self.task = task
         self._advance: Callable[[int], None] = lambda _: None
         self._found: dict[Grid, Tuned] = {}
 
@@ -80,23 +80,23 @@ class Tuner:
             part = self.task.validation
             outcomes = map(part.outcome, rankings) if new[0][0].counts else iter(part.outcomes(rankings))
             self._found |= {one: best([Tuned(candidate, next(outcomes)) for candidate in one]) for one in new}
-            self.rankings += len(rankings)
             self._advance(1)
         return [self._found[one] for one in grids]
 
-    def alphas(self, candidate: Candidate) -> Sequence[float]:
-        """All, unless each would cost a walk of its own on a large graph."""
-        costly = candidate.counts or self.task.validation.pushes(candidate.ranking(self.task))
-        return [candidate.alpha] if costly else ALPHAS
-
     def tuned(self, candidate: Candidate, *, near: bool = False) -> Tuned:
         """At every α and hub discount, or to save time at those `near` its own."""
-        alphas, discounts = self.alphas(candidate), list(DISCOUNTS)
+        discounts = around(DISCOUNTS, candidate.hub_discount) if near else DISCOUNTS
+        return self.bests([grid(candidate, self._alphas(candidate, near=near), discounts)])[0]
+
+    def _alphas(self, candidate: Candidate, *, near: bool) -> Sequence[float]:
+        task = self.task
+        # In a push, and in a chain of layers, each α is a solve of its own.
+        if candidate.counts or task.validation.pushes(candidate.ranking(task)):
+            return [candidate.alpha]
         if near:
-            # In a chain of layers, each α is a solve of its own.
-            alphas = around(alphas, candidate.alpha) if candidate.variant in UNORDERED else [candidate.alpha]
-            discounts = around(DISCOUNTS, candidate.hub_discount)
-        return self.bests([grid(candidate, alphas, discounts)])[0]
+            return around(ALPHAS, candidate.alpha) if candidate.variant in UNORDERED else [candidate.alpha]
+        large = task.validation.examples * task.view.size > _MANY_SCORES
+        return _FEW_ALPHAS if large and candidate.hops else ALPHAS
 
     def those_that_solve(self, candidates: Iterable[Candidate], *, near: bool = False) -> list[Tuned]:
         found = []
