@@ -95,6 +95,7 @@ def _unused(name: str, task: Task) -> str:
 def _layer_name(layer: Layer, own: Layer, counts: bool) -> str:
     notes = [layer.direction] * (layer.direction != own.direction and not (counts and layer.direction == "undirected"))
     if layer.weight != own.weight or (layer.parallel == "count") != (own.parallel == "count"):
-        notes.append("counting repeats" if layer.parallel == "count" else "unweighted")
+        plain = "counting repeats" if layer.parallel == "count" else "unweighted"
+        notes.append(f"weighted by {layer.weight}" if layer.weight else plain)
     times = "" if layer.strength == 1 else f"{layer.strength:g} × "
     return f"{times}{layer.name}" + (f" ({', '.join(notes)})" if notes else "")

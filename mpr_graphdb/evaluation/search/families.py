@@ -46,15 +46,22 @@ def _directions(view: View, own: LayerSpec, *, from_seeds: bool) -> list[LayerSp
 
 
 def _weighings(view: View, spec: LayerSpec) -> list[LayerSpec]:
-    """Weights such as amounts or counts of plays often say less than the link itself. Repeats may say more."""
+    """Weights often say less than the link itself. Repeats or an unused amount may say more."""
     layer = spec.layer
-    if layer.query or layer.via or layer.multipliers or layer.negative != "error" or (layer.path and not layer.weight):
+    if layer.query or layer.via or layer.multipliers or layer.negative != "error":
         return []
-    if layer.weight or layer.parallel == "count":
-        return [spec.changed(weight=None, default_weight=None, parallel=None)]
+    read, unweighted = view.layers[spec.at].plan.layer, spec.changed(weight=None, default_weight=None, parallel=None)
+    if layer.weight:
+        return [unweighted]
+    keys = {key: getattr(read, key) for key in ("path", "weight", "default_weight", "negative")}
+    weighted = [spec.changed(**keys, parallel=None)] if read.weight else []
+    if layer.path:
+        return weighted
+    if layer.parallel == "count":
+        return [unweighted, *weighted]
     (found,) = view.layers[spec.at].relationships
     pairs = np.sort(found.rows.astype(np.int64) << 32 | found.others)
-    return [spec.changed(parallel="count")] if (pairs[1:] == pairs[:-1]).any() else []
+    return [spec.changed(parallel="count"), *weighted] if (pairs[1:] == pairs[:-1]).any() else weighted
 
 
 def merged_layers(tuner: Tuner, singles: list[Tuned], anchor: Tuned) -> list[Tuned]:
