@@ -125,7 +125,8 @@ def init(
     where = _flags("--config", config) + _flags("--env-file", database.env_file)
     another = f" `mpr init{_flags('--label', *label)}{_flags('--name', name)}{where} --pick N` writes another."
     log.info("Wrote question %d to %s.%s", number, path, another if asked[1:] else "")
-    if picked.split_by:  # `fit` does not take such a job.
+    # `fit` takes no split layer. And it asks who will gain links, as a member who is rated badly may well do.
+    if picked.split_by or picked.counts_against:
         log.info("Next, `mpr refresh%s` stores it.", where)
         return
     log.info("Next, `mpr fit --replace%s` tests it on your data and keeps what does best.", where)
@@ -159,7 +160,7 @@ def _described(question: Question) -> Iterator[str]:
     yield f"{path_text(last)}  {flow(last)}" if last.path else f"{path_text(last)}. {flow(last)}"
     for offer in earlier:
         yield f"{path_text(offer)}  {part}"
-    if question.table["layers"][-1].get("negative") == "only":
+    if question.counts_against:
         yield "Negative links count against a node."
     if question.split_by:
         yield f"Each value of {question.split_by} is a layer."

@@ -41,6 +41,11 @@ class Question(NamedTuple):
     def split_by(self) -> str | None:
         return next((layer["split_by"] for layer in self.table["layers"] if "split_by" in layer), None)
 
+    @property
+    def counts_against(self) -> bool:
+        """Whether negative links lower a node's score."""
+        return any(layer.get("negative") == "only" for layer in self.table["layers"])
+
 
 class Answers:
     """It runs jobs until they have used up what is `affordable`: one large job, or a few smaller ones."""

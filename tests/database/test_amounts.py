@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from mpr_graphdb import read_jobs
+from mpr_graphdb import Job, Layer, fit, read_jobs
 
 from ..schemas import Builder
 from .test_discovery import offered, stored, written
@@ -63,7 +63,7 @@ def test_flights_are_weighted_by_passengers_and_split_by_carrier_whatever_those_
 
 def test_a_negative_rating_never_counts_in_a_members_favour(graph, mpr):
     b = Builder()
-    members, clubs = b.named("Member", 30), b.named("Club", 10)
+    members, clubs = b.named("Member", 60), b.named("Club", 10)
     for member in members[:-1]:
         b.link(member, "IN", clubs[member % 10])
         b.link(member, "RATED", members[-1], note=-10)
@@ -72,11 +72,13 @@ def test_a_negative_rating_never_counts_in_a_members_favour(graph, mpr):
     b.link(members[-1], "IN", clubs[0])
     b.into(graph)
     assert contents(mpr)["RATED"]["signed_amounts"] == ["note"]
-    asked = offered(mpr("init").out)
-    assert "count against" in asked[0][0] and not any("Member 29" in leaders for _, leaders in asked)
-    assert json.loads(mpr("rank", "-k", 30, "--format", "json").out)[-1]["name"] == "Member 29"
+    asked = offered((first := mpr("init")).out)
+    assert "`mpr refresh`" in first.err and "mpr fit" not in first.err
+    assert "count against" in asked[0][0] and not any("Member 59" in leaders for _, leaders in asked)
+    assert json.loads(mpr("rank", "-k", 60, "--format", "json").out)[-1]["name"] == "Member 59"
+    assert "gains in layer 1 (RATED)" in mpr("evaluate", "--share", 0.4).err
     whole = written(mpr, "--label", "Member", "--label", "Club", "--pick", 1)
-    assert whole.layers[0].where == "coalesce(r.note, 0) >= 0" and "Member 29" not in mpr("rank", "-k", 5).out
+    assert whole.layers[0].where == "coalesce(r.note, 0) >= 0" and "Member 59" not in mpr("rank", "-k", 5).out
 
 
 @pytest.mark.one_release
@@ -103,3 +105,18 @@ def test_artists_are_ranked_by_what_customers_buy(graph, mpr):
     assert stored(mpr)[0] == "Artist 11"
     graph.run("MATCH (a:Artist)-[r:OWNS]->(s) DELETE r CREATE (s)-[:IN]->(:Town)")
     assert "joined to Town, but no path of up to four hops" in mpr("inspect", "--label", "Studio").err
+
+
+@pytest.mark.parametrize("layer", [Layer("SENDS"), Layer(path="(:P)-[:SENDS]->(:P)")], ids=["type", "path"])
+@pytest.mark.one_release
+def test_fit_tries_an_amount_that_the_job_leaves_unused_and_survives_a_bad_one(graph, layer):
+    b = Builder()
+    people = [b.node("P", id=n, size=n) for n in range(100)]
+    for person in people:
+        for other in b.rng.choice(people, 4, replace=False):
+            b.link(person, "SENDS", other, amount=1 + int(other) ** 2)
+    b.into(graph)
+    job = Job(name="j", label="P", key="id", layers=[layer])
+    assert fit(graph.driver, job, against="size").job.layers[0].weight in ("amount", "r.amount")
+    graph.run("MATCH (a:P {id: 0}), (b:P {id: 1}) CREATE (a)-[:SENDS {amount: 'much'}]->(b)")
+    assert not fit(graph.driver, job, against="size").job.layers[0].weight

@@ -134,10 +134,12 @@ def _on_found_times(task: Task) -> Iterator[str]:
 
 
 def _position(option: str, job: Job, layer: str | int | None) -> int:
-    """Of a layer given by name or by number, or else of the last."""
+    """Of a layer given by name or by number, or else of the last. To gain negative links is no merit."""
     names = [one.name for one in job.layers]
-    if layer is None or layer in names:
-        return len(names) - 1 if layer is None else names.index(str(layer))
+    if layer is None:
+        return max(range(len(names)), key=lambda at: (job.layers[at].negative != "only", at))
+    if layer in names:
+        return names.index(str(layer))
     if str(layer).isdecimal() and 1 <= int(layer) <= len(names):
         return int(layer) - 1
     raise InputError(f"{option}: the job has no layer {layer!r}. {suggest(str(layer), names)}")
