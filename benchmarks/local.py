@@ -82,7 +82,7 @@ def hidden_links(folder: Path, sample: int = 2000, names: Sequence[str] = PUBLIC
         for alpha, discount in ((0.5, 0.25), (0.85, 0)):
             made = partial(recommender, known, users, alpha=alpha, hub_discount=discount)
             exact, usual = ndcg(made(approximate=False, tolerance=1e-6)), ndcg(made())
-            pushed = ndcg(replace(made(), cost=Cost(push_for(K, alpha, effort=1 / 4), 1)))
+            pushed = ndcg(replace(made(), cost=Cost(push_for(K, alpha), 1)))
             shares = {"default": f"{usual / exact:.1%}", "push": f"{pushed / exact:.1%}"}
             report(
                 f"{name}, alpha {alpha}, hub_discount {discount}",

@@ -31,9 +31,10 @@ ROUTES = {
 
 
 def read_within(monkeypatch, **limits):
-    """Have the nodes and every layer read within these `Limits`."""
+    """Have every layer read within these `Limits`, and with `batch_nodes` among them the nodes too."""
     monkeypatch.setattr(plan, "plan_layer", partial(plan_layer, limits=Limits(**limits)))
-    monkeypatch.setattr(reading, "read_nodes", partial(read_nodes, limits=Limits(**limits)))
+    if "batch_nodes" in limits:
+        monkeypatch.setattr(reading, "read_nodes", partial(read_nodes, limits=Limits(**limits)))
 
 
 def take_route(route, monkeypatch, **limits):

@@ -47,7 +47,7 @@ if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.default_int_handler)  # Background jobs inherit it ignored.
     write_within(builtins, atomic_nodes=10, batch_nodes=10, lease_seconds=2, renew_seconds=0.3)
     stages = {
-        "extract": (reading, "plan_layer"),
+        "extract": (reading, "plan_layers"),
         "rank": (reading.Graph, "scores"),
         "index": (refresh, "build_indexes"),
         "drop": (Database, "write_checked"),

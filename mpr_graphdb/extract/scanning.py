@@ -92,7 +92,7 @@ class Scanner:
         def read(some: slice) -> None:
             self.keep(self.read(parts, first=some.start, last=some.stop - 1, types=types, most=_NO_ID))
 
-        in_batches(read, ids, max(self.plan.limits.few_values // self.plan.values_per_link, 1), self.db.sessions)
+        in_batches(read, ids, max(self.plan.limits.batch_ids // self.plan.values_per_link, 1), self.db.sessions)
 
     def _from_end(self, name: str, unread: _Unread, limit: int, can_shrink: bool, descending: bool) -> Response | None:
         """None if the server lacks the memory for so many."""

@@ -24,7 +24,7 @@ _NEAR = 0.25
 # So many nodes more than are wanted get a closer look.
 _SPARE = 15
 # While a walk has found too few results, it gets these multiples of its budget.
-_PATIENCE = (3, 12)
+_PATIENCE = (4, 16, 48)
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,8 @@ class ApproximatePageRank:
 
     def jumps(self, seeds: Matrix) -> Matrix:
         """From weights by node to jumps by state, a row for each walk. A row is 0 where no jump can land."""
-        rows, weights = row_numbers(seeds), seeds.data / np.repeat(seeds.max(axis=1).data, np.diff(seeds.indptr))
+        rows = row_numbers(seeds)
+        weights = seeds.data / np.maximum.reduceat(seeds.data, seeds.indptr[:-1])[rows]
         first, last = self._transitions.offsets[-2:]
         states = seeds.indices[:, None] + np.arange(first, last, self._nodes)
         amounts = np.maximum(weights, 1e-30)[:, None] * self._landing[states]
@@ -101,11 +102,13 @@ class ApproximatePageRank:
         start = Mass(keys.astype(np.uint32), jumps.data.astype(np.float32)).only(jumps.data > 0)
         push = ForwardPush(self._transitions, self._cost, start, count)
         push.spend(budget, np.ones(count, np.bool_))
-        estimate, needed = self._estimate(push, start, count), min(wanted.k or 1, int(np.count_nonzero(wanted.allowed)))
+        estimate, needed = self._estimate(push, start, count), wanted.k or 1
         for multiple in _PATIENCE:
             rows, nodes = split(estimate.found.keys, self._nodes)
-            short = np.bincount(rows[wanted.passes(rows, nodes)], minlength=count) < needed
-            if not (short.any() and (short := short & push.open_ended()).any()):
+            counts = np.bincount(rows[wanted.passes(rows, nodes)], minlength=count)
+            if counts.min() >= needed:
+                break
+            if not (short := (counts < min(needed, int(wanted.allowed.sum()))) & push.open_ended()).any():
                 break
             push.spend(multiple * budget, short)
             estimate = self._estimate(push, start, count)

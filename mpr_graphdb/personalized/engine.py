@@ -61,9 +61,9 @@ class ItemToItem(Push):
 Method = Exact | Series | Push
 
 
-def push_for(k: int, alpha: float, effort: float = 1) -> Push:
+def push_for(k: int, alpha: float) -> Push:
     """Longer walks and longer lists need more links."""
-    return Push(int(effort * max(40_000, 500 * k) * max(1, alpha / (1 - alpha)) ** 0.25))
+    return Push(int(max(10_000, 200 * k) * max(1, alpha / (1 - alpha)) ** 0.25))
 
 
 def can_push(model: Model, variant: Variant) -> bool:
@@ -206,7 +206,8 @@ class PersonalizedPageRank:
         method: Method,
         threads: int,
     ) -> list[Ranked]:
-        width, wanted = self._width(method), wanted.within(self.in_scope)
+        width, active = self._width(method), self.model.active
+        wanted = wanted if active is None else wanted.within(active)
         if seeds.shape[0] <= width:
             return solve(seeds, wanted, method)
 

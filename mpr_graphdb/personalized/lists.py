@@ -72,7 +72,7 @@ def method_for(model: Model, listing: Listing, sizes: Sizes) -> Cost:
     rough = series(max(min(_ROUGH_ERROR, stages[-1].alpha ** 5), ROUGHEST, measure.tolerance))
     if users * rough.seconds <= _AFFORDABLE or not can_push(model, variant):
         return rough
-    links, length = push_for(listing.k, max(stage.alpha for stage in stages), effort=1 / 4).links, 150 + 5 * listing.k
+    links, length = push_for(listing.k, max(stage.alpha for stage in stages)).links, 150 + 5 * listing.k
     costs = [rough, Cost(Push(links), links * _PUSHED)]
     if can_tabulate(model, variant) and sizes.neighbours * length <= _LARGEST_TABLE:
         seconds = 1.5 * sizes.neighbours * links * _PUSHED + entries[0] / 2 * length * _TABULATED

@@ -65,7 +65,7 @@ def top_k(found: Ranked, k: int | None, order: Indices, error: ArrayLike = np.in
     """Best first in each row. Scores within a row's `error` may be tied, and then the lower `order` comes first."""
     if not len(found.rows):
         return found
-    errors = np.broadcast_to(error, found.rows[-1] + 1) if np.ndim(error) == 0 else error
+    errors = np.full(found.rows[-1] + 1, error) if np.ndim(error) == 0 else error
     if k is not None and len(found.rows) > k:
         found = found.only(_near_the_best(found, k))
     found = found._replace(scores=ties.levelled(found.scores.astype(np.float64), errors, found.rows))

@@ -105,6 +105,7 @@ def test_a_counting_job_replaces_the_job_in_its_file_and_is_stored(graph, mpr):
     text += f'layers = [{{path = "{ORDERS}"}}]\n'
     Path("mpr.toml").write_text(text)
     assert "again with --replace" in mpr("fit", "-k", 5).out and Path("mpr.toml").read_text() == text
+    assert mpr("refresh").code == 0
     shown = mpr("fit", "-k", 5, "--replace")
     assert shown.out.startswith("Counting wins") and "read shop_merged in place of shop_additive" in shown.err
     job = read_jobs()["shop"]

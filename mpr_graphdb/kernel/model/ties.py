@@ -15,9 +15,9 @@ def levelled(raw: Vector, error: ArrayLike, rows: Indices | None = None) -> Vect
 
     With `rows`, which ascend, the scores belong to several rankings, and each of those has an error of its own.
     """
-    order = np.argsort(raw) if rows is None else np.lexsort([raw, rows])
-    ordered, errors = raw[order], np.atleast_1d(error)
-    rows = np.zeros(len(raw), np.intp) if rows is None else rows
+    rows, errors = np.zeros(len(raw), np.intp) if rows is None else rows, np.atleast_1d(error)
+    order = np.argsort(raw) if len(errors) == 1 else np.lexsort([raw, rows])
+    ordered = raw[order]
     gaps, limits = np.diff(ordered, prepend=-np.inf), errors[rows]
     gaps[1:][rows[1:] != rows[:-1]] = np.inf
     if not ((gaps > 0) & (gaps <= np.minimum(limits, WIDEST * ordered))).any():

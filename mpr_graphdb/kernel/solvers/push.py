@@ -86,8 +86,9 @@ class ForwardPush:
 
     def open_ended(self) -> Mask:
         """Which walks have found a state that they have yet to push."""
-        fresh = ~np.isin(self.residual.keys, added(self.pushed).keys, assume_unique=True, kind="sort")
-        return np.bincount(self.residual.keys[fresh] // self._cost.size, minlength=self._walks) > 0
+        walks, states = split(self.residual.keys, self._cost.size)
+        fresh = (added(self.pushed).at(self.residual.keys) == 0) & (self._cost.take(states) > 0)
+        return np.bincount(walks[fresh], minlength=self._walks) > 0
 
     def _affordable(self, allowance: Vector) -> Mask:
         """Each walk's best grades, and at least one. Equal states go together, so their numbering changes nothing."""
@@ -97,13 +98,13 @@ class ForwardPush:
             amounts = np.where(
                 split(states, transitions.moves.shape[0])[1] < transitions.offsets[-1], amounts, np.abs(amounts)
             )
-        grades = np.maximum((amounts / cost).view(np.int32) >> _GRADE_SHIFT, 0)
+        grades = np.maximum((amounts / np.maximum(cost, 1)).view(np.int32) >> _GRADE_SHIFT, 0)
         places = walks.astype(np.intp) * _GRADES + (_GRADES - 1 - grades)
         work = np.bincount(places, cost, self._walks * _GRADES).reshape(self._walks, _GRADES)
         total = work.cumsum(axis=1)
         paid = ((total <= allowance[:, None]) | (total == work)) & (allowance[:, None] > 0)
         paid[:, -1] = False  # At a node, a negative residual waits for the returns that it cancels.
-        return np.asarray(paid.take(places))
+        return np.asarray(paid.take(places) | (cost == 0) & (allowance > 0).take(walks))
 
     def _push(self, chosen: Mask, most: Vector) -> Vector:
         """Returns the number of moves of each walk's chosen states, of which it follows `most` at most."""
@@ -124,11 +125,7 @@ class ForwardPush:
             origins += (states < self._transitions.offsets[-1]) * np.uint32(moves.shape[0])
         keys = np.repeat(origins, counts) + moves.indices.take(entries).astype(np.uint32, copy=False)
         arrived = Mass(keys, np.repeat(amounts, counts) * moves.data.take(entries))
-        ended = self._cost.take(split(keys, self._cost.size)[1]) == 0
         self.pushed.append(front)
-        if ended.any():
-            self.pushed.append(arrived.only(ended))
-            arrived = arrived.only(~ended)
         self.residual = added([self.residual.only(~chosen), arrived])
         return work
 
