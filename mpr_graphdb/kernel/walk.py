@@ -65,7 +65,7 @@ class Walk:
 
 
 @dataclass(frozen=True)
-class Goal:
+class Accuracy:
     """A step's change (L1) must come within `tolerance`. As far as floats allow, the scores also come within `error`.
 
     That error is L1 over the sum of the scores or, if `relative`, each score's error over that score.

@@ -18,7 +18,7 @@ from ..kernel.model.measure import SHIFTED, Variant
 from ..kernel.operators.blocks import BlockLinks, block_links
 from ..kernel.operators.links import LocalLinks
 from ..kernel.solvers.series import series
-from ..kernel.walk import Goal
+from ..kernel.walk import Accuracy
 from .approximate import ApproximatePageRank, Estimate
 from .table import ItemTable
 from .top import Filter, Ranked, contenders, top_k
@@ -157,7 +157,7 @@ class PersonalizedPageRank:
         def solved(stages: Sequence[Stage], at: int, x: Vector) -> list[Vector]:
             """The stages may differ only in α."""
             walk = max(stages, key=lambda stage: stage.alpha).walk(x, seeds, self._links[at])
-            goal = Goal(rough, rough, False) if rough else stages[0].goal
+            goal = Accuracy(rough, rough, False) if rough else stages[0].goal
             return [stages[0].pooled(one) for one in series(walk, goal, [stage.alpha for stage in stages])]
 
         blocks = solved([chain[first] for chain in chains], first, x)

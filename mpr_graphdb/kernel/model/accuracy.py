@@ -1,21 +1,21 @@
 """How accurate each layer must be for the final scores to be right."""
 
 from ..arrays import Vector, totals
-from ..walk import Goal
+from ..walk import Accuracy
 from .measure import MERGED, Measure, Variant
 from .scales import CENTRED
 
 
-def final_goal(measure: Measure, alpha: float, *, relative: bool = False) -> Goal:
+def final_goal(measure: Measure, alpha: float, *, relative: bool = False) -> Accuracy:
     """The goal of the scores that are then scaled."""
     # At an α of 0 the scores are counts, which differ from the truth only by rounding.
     error = measure.tolerance * min(alpha / (1 - alpha) or 1e-3, 10)
     if measure.scale in (*CENTRED, "log"):
         error /= 1000  # These scales cancel the leading digits of scores that lie close.
-    return Goal(measure.tolerance, error, relative or measure.scale == "log")
+    return Accuracy(measure.tolerance, error, relative or measure.scale == "log")
 
 
-def goal_of(measure: Measure, position: int, variant: Variant) -> Goal:
+def goal_of(measure: Measure, position: int, variant: Variant) -> Accuracy:
     """The goal of one layer. Each later layer may magnify its error."""
     last, later = final_goal(measure, measure.layers[-1].alpha), measure.layers[position + 1 :]
     error, relative = last.error, last.relative
@@ -28,7 +28,7 @@ def goal_of(measure: Measure, position: int, variant: Variant) -> Goal:
             error, relative = error / (1 + 2 * beta + gamma), True
         else:
             error *= (1 - values.alpha) / 4
-    return Goal(measure.tolerance, error, relative)
+    return Accuracy(measure.tolerance, error, relative)
 
 
 def tie_error(raw: Vector, measure: Measure) -> Vector:

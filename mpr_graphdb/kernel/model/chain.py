@@ -17,7 +17,7 @@ from ..operators.coupled import Coupled
 from ..operators.links import Links
 from ..operators.lumped import Lumped
 from ..operators.sums import FEW_LAYERS, summed, weighted_sum
-from ..walk import Goal, Walk
+from ..walk import Accuracy, Walk
 from . import accuracy
 from .equation import like, normalised, power, walk_of
 from .measure import MERGED, VERSATILITY, Measure, Variant
@@ -98,7 +98,7 @@ class Stage:
     model: Model
     position: int
     alpha: float
-    goal: Goal
+    goal: Accuracy
     beta: float = 0.0
     gamma: float = 0.0
     eigenvector: bool = False

@@ -70,6 +70,7 @@ class ForwardPush:
     def __init__(self, transitions: Transitions, cost: Vector, jumps: Mass, walks: int) -> None:
         self._transitions, self._cost, self._walks = transitions, cost, walks
         self.residual, self.pushed = jumps, list[Mass]()
+        self._has_sampled = np.zeros(walks, np.bool_)
         # The seeds are pushed for free, or one that is a hub would leave no work for the rest.
         self._push(np.ones(len(jumps.keys), np.bool_), np.full(walks, np.inf))
 
@@ -85,10 +86,10 @@ class ForwardPush:
             spent += np.clip(work, _LEAST_ROUND * budget / depth, np.maximum(allowance, budget / 4))
 
     def open_ended(self) -> Mask:
-        """Which walks have found a state that they have yet to push."""
+        """Which walks may yet find more: they have a state to push for the first time, or have passed links over."""
         walks, states = split(self.residual.keys, self._cost.size)
         fresh = (added(self.pushed).at(self.residual.keys) == 0) & (self._cost.take(states) > 0)
-        return np.bincount(walks[fresh], minlength=self._walks) > 0
+        return (np.bincount(walks[fresh], minlength=self._walks) > 0) | self._has_sampled
 
     def _affordable(self, allowance: Vector) -> Mask:
         """Each walk's best grades, and at least one. Equal states go together, so their numbering changes nothing."""
@@ -114,6 +115,7 @@ class ForwardPush:
         counts = (moves.indptr.take(states + 1) - starts) * (self._cost.take(front.keys % self._cost.size) > 0)
         work = sums_by(walks, counts, self._walks)
         if (work > most).any():
+            self._has_sampled |= work > most
             strides = np.ceil(work / most).clip(1).astype(np.intp)[walks]
             before = np.cumsum(counts) - counts - (np.cumsum(work) - work).astype(np.intp)[walks]
             entries, counts = _sampled(starts, counts, -before % strides, strides)

@@ -18,7 +18,7 @@ import numpy as np
 from ...errors import ConvergenceError
 from ..arrays import Vector
 from ..operators.links import LocalLinks
-from ..walk import SMALLEST, Goal, Solution, Walk
+from ..walk import SMALLEST, Accuracy, Solution, Walk
 from .bicgstab import bicgstab
 from .gauss_seidel import gauss_seidel
 from .power import Corrector, power_iteration
@@ -34,7 +34,7 @@ class _Trial(NamedTuple):
     size: float
 
 
-def solve(walk: Walk, goal: Goal, max_steps: int | None = None, steps: int = 0) -> Solution:
+def solve(walk: Walk, goal: Accuracy, max_steps: int | None = None, steps: int = 0) -> Solution:
     """The scores, as accurate as `goal` asks. `steps` have been spent already, and count towards `max_steps`.
 
     It iterates only on the core, the nodes with links both in and out, which in a real network are often a small part.
@@ -63,7 +63,9 @@ def solve(walk: Walk, goal: Goal, max_steps: int | None = None, steps: int = 0) 
     return Solution(scores, steps, residual)
 
 
-def iterate(walk: Walk, goal: Goal, max_steps: int | None, steps: int, methods: Sequence[Corrector] = ()) -> Solution:
+def iterate(
+    walk: Walk, goal: Accuracy, max_steps: int | None, steps: int, methods: Sequence[Corrector] = ()
+) -> Solution:
     """`methods` are tried in turn, and by default are those that suit the walk's size."""
     state = _Refinement(walk, goal, methods, steps, max_steps or steps + _enough(walk, goal))
     while state.steps < state.limit:
@@ -84,7 +86,7 @@ def iterate(walk: Walk, goal: Goal, max_steps: int | None, steps: int, methods: 
 class _Refinement:
     """It is correcting while it has `methods`, with a `trial` after each correction, and then only stepping."""
 
-    def __init__(self, walk: Walk, goal: Goal, methods: Sequence[Corrector], steps: int, limit: int) -> None:
+    def __init__(self, walk: Walk, goal: Accuracy, methods: Sequence[Corrector], steps: int, limit: int) -> None:
         self.walk, self.goal, self.steps, self.limit = walk, goal, steps, limit
         few = len(walk.jump) < walk.links.tiling.few_nodes
         self.methods = list(methods or [*([] if few else [gauss_seidel]), bicgstab, power_iteration])
@@ -151,7 +153,7 @@ def _corrected(scores: Vector, rest: Vector, size: float) -> Vector:
     return corrected
 
 
-def _enough(walk: Walk, goal: Goal) -> int:
+def _enough(walk: Walk, goal: Accuracy) -> int:
     """Twice the steps that should do. A score is at least its jump, and one with no jump may be of any size."""
     least = goal.change(walk.alpha) * (max(float(walk.jump.min()), SMALLEST) if goal.relative else 1 / len(walk.jump))
     return min(_MOST_STEPS, 200 + int(2 * math.log(least) / math.log(walk.alpha)))

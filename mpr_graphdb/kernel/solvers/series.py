@@ -10,12 +10,12 @@ import numpy as np
 from ...errors import ConvergenceError
 from ..arrays import Vector, totals
 from ..operators.blocks import BlockLinks
-from ..walk import SMALLEST, Goal, Walk
+from ..walk import SMALLEST, Accuracy, Walk
 
 _MOST_STEPS = 200_000
 
 
-def series(walk: Walk, goal: Goal, alphas: Sequence[float]) -> list[Vector]:
+def series(walk: Walk, goal: Accuracy, alphas: Sequence[float]) -> list[Vector]:
     """A block for each of `alphas` in place of the walk's own. Nodes with no link are left out of the work."""
     if isinstance(walk.links, BlockLinks) and (part := walk.links.without_isolated):
         results = [(1 - alpha) * walk.jump for alpha in alphas]
@@ -35,7 +35,7 @@ def truncated_series(walk: Walk, alphas: Sequence[float]) -> list[Vector]:
     return sums
 
 
-def _whole_series(walk: Walk, goal: Goal, alphas: Sequence[float]) -> list[Vector]:
+def _whole_series(walk: Walk, goal: Accuracy, alphas: Sequence[float]) -> list[Vector]:
     """The terms that are not computed are taken to repeat the last two, which even a two-sided graph settles to.
 
     The error of that is at most αᵗ⁺¹ / (1 − α²) times the change over the last two steps. A column is taken as it
