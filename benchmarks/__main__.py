@@ -96,8 +96,7 @@ def on_their_own_graphs(work: Path, suites: set[str], nodes: int, repeats: int) 
         alone(seeded.queries, nodes * 15 // 100, 5 * repeats, 2.3)
         alone(seeded.queries, nodes, repeats)
     if "local" in suites:
-        for size in (nodes // 10, nodes):
-            alone(local.queries, size)
+        alone(local.queries, nodes)
     if "lists" in suites:
         lists.on_shops(repeats)
     if "fit" in suites:

@@ -71,7 +71,7 @@ def _ndcg(made: Recommender, users: np.ndarray, hidden: sparse.csr_array) -> flo
     return float((hits @ gains / gains.cumsum()[np.minimum(hidden[users].sum(axis=1), K).astype(int) - 1]).mean())
 
 
-def hidden_links(folder: Path, sample: int = 2000, names: Sequence[str] = PUBLIC) -> None:
+def hidden_links(folder: Path, sample: int = 600, names: Sequence[str] = PUBLIC) -> None:
     """NDCG@10 for a hidden fifth of the links: of exact lists, and the share that default ones and pushes reach."""
     for name, pairs, users in (one for one in _public(folder) if one[0] in names):
         rng, nodes = np.random.default_rng(0), int(pairs.max()) + 1
