@@ -46,8 +46,8 @@ def demo(folder: Path | None, port: int | None, output: Path) -> None:
             run(*words.split())
         leader = queries.top(driver, _JOB, k=1)["id"][0]
         try:
-            click.secho("\n$ mpr report --timeline    # A page to open in a browser", bold=True)
-            run("report", "--timeline", "--output", str(report))
+            click.secho("\n$ mpr report --fit --timeline    # A page to open in a browser", bold=True)
+            run("report", "--fit", "--timeline", "--output", str(report))
         except MprError as error:
             log.warning("No report was written. %s", error)
     click.secho("\nNext", bold=True)

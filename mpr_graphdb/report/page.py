@@ -31,7 +31,7 @@ from .timeline import timeline_section
 from .variants import variant_sections
 
 _MARK = b'<meta name="generator" content="mpr-graphdb">'
-_AGES = (("days", 86400), ("hours", 3600), ("minutes", 60), ("seconds", 1))
+_AGES = (("days", 86400), ("hours", 3600), ("minutes", 60))
 
 
 def write_report(
@@ -71,11 +71,10 @@ def write_report(
     parts += comparison_sections(tested) if isinstance(tested, Fit) else []
     parts += [timeline_section(db, job, multiplex.scores, names.in_charts)] if timeline else []
     parts += variant_sections(multiplex, names.in_charts) if len(job.variants) > 1 else []
-    summary = (
-        f"The job “{job.name}” reads {len(graph.nodes.ids):,} {in_words(list(job.identity.labels))} nodes, linked by "
-    )
+    labels, layers = in_words(list(job.identity.labels)), in_words([f"“{layer.name}”" for layer in job.layers])
+    fading = " Recent links count for more than old ones." * job.fades
     facts = [
-        summary + f"{in_words([f'“{layer.name}”' for layer in job.layers])}.",
+        f"The job “{job.name}” reads {len(graph.nodes.ids):,} {labels} nodes, linked by {layers}.{fading}",
         _freshness(job, refreshed),
         headline(tested),
     ]
@@ -127,9 +126,10 @@ def _freshness(job: Job, refreshed: StoredJob | None) -> str:
     if not refreshed:
         return f"Its {what} are not stored yet, and were computed for this page. `mpr refresh` stores them."
     row = queries.freshness(refreshed.db.driver, database=refreshed.db.name).set_index("job").loc[job.name]
-    unit, size = next((pair for pair in _AGES if row["age_seconds"] >= 2 * pair[1]), _AGES[-1])
+    age = row["age_seconds"]
+    before = next((f"{age / size:.0f} {unit}" for unit, size in _AGES if age >= 2 * size), "just")
     sentence = (
-        f"Its stored {what} are of {row['refreshed']:%Y-%m-%d %H:%M} UTC, {row['age_seconds'] / size:.0f} {unit} "
+        f"Its stored {what} are of {row['refreshed']:%Y-%m-%d %H:%M} UTC, {before} "
         f"before this page{'' if row['complete'] else ', and are incomplete'}."
     )
     if changed := changed_keys(job, refreshed.job) if refreshed.job else []:
