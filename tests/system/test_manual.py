@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from mpr_graphdb import rank, read_jobs, refresh
+from mpr_graphdb import clear, rank, read_jobs, refresh
 from mpr_graphdb.loading import demo
 
 from ..graphs import Graph
@@ -23,17 +23,24 @@ CREATE (a:Person {name: 'a' + i, born: 1950})-[:ACTED_IN]->(m:Movie {title: 'm' 
        (:Customer)-[:BILLED]->(:Invoice)-[:HOLDS {quantity: i}]->(:Track)-[:ON]->(:Album)<-[:RECORDED]-(:Artist),
        (:Airport)-[:FLIGHT {carrier: 'c' + i, passengers: i}]->(:Airport),
        (:Member)-[:RATED {rating: 2 * i - 3}]->(:Member)"""
-# Those that the demo's graph alone must answer come first.
-_LATER = ("README.md", "job.md", "loading.md", "modelling.md", "seeds.md", "retrieval.md", "recommending.md")
-IN_ORDER = sorted(PAGES, key=lambda page: _LATER.index(page.name) if page.name in _LATER else -1)
+NOT_THE_DEMOS = "(n:!(SyntheticUser|SyntheticTopic|_MprJob|_MprRun))"
 
 
 @pytest.fixture(scope="module")
-def community(connection):
+def demo_graph(connection):
     with pytest.MonkeyPatch.context() as patch, Graph.empty(connection, patch) as graph:
         demo.load_community(graph.driver)
         refresh(graph.driver, demo.JOB)
         yield graph
+
+
+@pytest.fixture
+def community(demo_graph):
+    """What a page adds is taken away again, so that each can be followed alone."""
+    yield demo_graph
+    for (job,) in demo_graph.run("MATCH (j:_MprJob) WHERE j.name <> $demo RETURN j.name", demo=demo.JOB.name):
+        clear(demo_graph.driver, job)
+    demo_graph.run(f"MATCH {NOT_THE_DEMOS} DETACH DELETE n")
 
 
 def run(block, graph, mpr, capsys, names):
@@ -52,7 +59,7 @@ def run(block, graph, mpr, capsys, names):
         return "\n".join(str(row) for one in block.code.split(";\n") if one.strip() for row in graph.run(one))
     if block.language == "toml":
         Path("mpr.toml").write_text(block.code, encoding="utf-8")
-        if "Synthetic" not in block.code and not graph.run("MATCH (n:Movie) RETURN 1"):
+        if "Synthetic" not in block.code and not graph.run(f"MATCH {NOT_THE_DEMOS} RETURN 1 LIMIT 1"):
             graph.run(OTHER_SCHEMAS)
         assert all(layer.links for job in read_jobs().values() for layer in rank(graph.driver, job).layers)
     elif block.note:
@@ -66,7 +73,7 @@ def lines(text):
     return [line.split() for line in rounded.splitlines() if line.strip() not in ("", "...")]
 
 
-@pytest.mark.parametrize("page", IN_ORDER, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples(community, mpr, capsys, page):
     names = {}
     for block in blocks(page):
