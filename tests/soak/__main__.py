@@ -8,7 +8,6 @@ import shutil
 import tempfile
 import time
 from collections import Counter
-from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -17,16 +16,18 @@ from mpr_graphdb import refresh
 from mpr_graphdb.server import local
 
 from ..conftest import QUICK_JAVA, local_server
-from ..graphs import JOB, Graph
+from ..graphs import Graph
 from . import runs
 from .checks import Checks
 from .faults import Faults
+from .jobs import REINDEXED, USUAL
 from .world import Owner, Proxy
 
 SHARES = {
     "kill": 30,
     "kill_changed": 10,
     "kill_reindexing": 2,
+    "kill_then_drop": 6,
     "terminate": 12,
     "terminate_locked": 6,
     "terminate_cut_off": 3,
@@ -37,8 +38,6 @@ SHARES = {
     "pause_reindexing": 2,
     "lock": 4,
 }
-REINDEXED = replace(JOB, name="r", index=["combined"], reindex=True)
-LISTS = replace(JOB, name="l", variants=["merged"], recommend={"k": 3, "exclude": "A"})
 # So that a statement whose time is up ends at once.
 SETTINGS = "db.transaction.monitor.check.interval=100ms\n"
 
@@ -48,10 +47,10 @@ def soak(home, connection, graph, folder, seed, more):
     rng, owner, proxy = random.Random(seed), Owner(graph, random.Random(-seed)), Proxy(local.running(home).port)
     faults, checks = Faults(home, connection, folder, owner, proxy, graph, rng), Checks(graph, owner, folder)
     refresh(graph.driver, last := REINDEXED)
-    usual = rng.choice([JOB, LISTS])
+    usual = rng.choice(USUAL)
     while more():
         if rng.random() < 0.15:  # Seldom, since a change of job costs a refresh.
-            usual = LISTS if usual is JOB else JOB
+            usual = rng.choice([other for other in USUAL if other is not usual])
         (fault,) = rng.choices(list(SHARES), list(SHARES.values()))
         job = REINDEXED if "reindexing" in fault else usual
         try:

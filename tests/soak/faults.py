@@ -11,9 +11,9 @@ import psutil
 
 from mpr_graphdb.server import local
 
-from . import runs
-from .runs import BUSY, INTERRUPTED, UNTIDY, Setting
-from .world import blocked, locked
+from . import jobs, runs
+from .runs import BUSY, DROPPED, INTERRUPTED, UNTIDY, Setting
+from .world import blocked, locked, until_our_statements_end
 
 # About as many as a run sends, as follow its first write of scores, and as follow the drop of its index.
 STATEMENTS, AFTER_A_WRITE, AFTER_THE_DROP = 34, 4, 14
@@ -39,9 +39,19 @@ class Faults:
     def kill_changed(self, job):
         """A job that stores other properties than last time, or other values, around its one transaction."""
         other_kind = {"variants": ["merged"], "recommend": None if job.recommend else {"k": 2}}
-        change = self._rng.choice([{"variants": ["additive"]}, other_kind, {"scale": "max"}])
+        change = self._rng.choice([{"variants": ["versatility"]}, other_kind, {"scale": "max"}])
         turn = self._rng.randrange(AFTER_A_WRITE)
         return self.kill(replace(job, **change), after="AS reached", turn=turn, atomic=True)
+
+    def kill_then_drop(self, job):
+        """The next run finds few of the nodes. It must leave alone whatever the killed one left."""
+        struck = self.kill(job)
+        until_our_statements_end(self._graph)
+        time.sleep(runs.LEASE_SECONDS)
+        before = jobs.stored(self._graph, job)
+        self._ended(self._start(replace(job, where=f"n.id IN {list(before)[:5]}")), DROPPED)
+        assert all(values == before.get(key, {}) for key, values in jobs.stored(self._graph, job).items())
+        return struck
 
     def terminate(self, job):
         return self._stop(self._anywhere(job))

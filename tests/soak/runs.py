@@ -11,18 +11,19 @@ import signal
 import uuid
 from dataclasses import dataclass
 
-from mpr_graphdb import Job, JobBusyError, refresh
+from mpr_graphdb import InputError, Job, JobBusyError, refresh
 from mpr_graphdb.cli.signals import interrupt, stop_on
 from mpr_graphdb.db.database import Database
 from mpr_graphdb.nodes import ABSENT
 from mpr_graphdb.run import refresh as refreshing
 from mpr_graphdb.store import changes
 from mpr_graphdb.store.limits import WRITE_LIMITS
+from mpr_graphdb.store.lists import fill_properties
 
 from ..limits import write_within
 
 LEASE_SECONDS = 0.5
-INTERRUPTED, BUSY, UNTIDY = 10, 11, 12
+INTERRUPTED, BUSY, UNTIDY, DROPPED = 10, 11, 12, 13
 
 processes = multiprocessing.get_context("forkserver")
 processes.set_forkserver_preload([__name__])
@@ -52,8 +53,9 @@ def prepare(folder, **limits):
         columns = [column if isinstance(column, list) else column.tolist() for column in columns]
         rows = (zip(run.owned, row, strict=True) for row in zip(*columns, strict=True))
         values = [(key, {name: one for name, one in row if one != ABSENT}) for key, row in zip(keys, rows, strict=True)]
+        described = [run.definition, *fill_properties(ranked.fill).values()]
         draft = folder / uuid.uuid4().hex
-        draft.write_text(json.dumps({"definition": run.definition, "values": values}))
+        draft.write_text(json.dumps({"described": described, "values": values}))
         draft.rename(draft.with_suffix(".json"))
         return ranked
 
@@ -87,6 +89,10 @@ def run(connection, setting, folder, cue):
             code = 0
         except JobBusyError:
             code = BUSY
+        except InputError as error:
+            if "max_drop" not in str(error):
+                raise
+            code = DROPPED
         signal.signal(signal.SIGTERM, signal.SIG_IGN)
     except KeyboardInterrupt:
         code = INTERRUPTED

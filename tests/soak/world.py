@@ -5,8 +5,12 @@ import socket
 import threading
 import time
 from contextlib import contextmanager, suppress
+from datetime import UTC, datetime, timedelta
 
 import neo4j
+
+from ..graphs import until
+from .jobs import PREFIXES
 
 NODES = 100
 
@@ -28,6 +32,17 @@ def blocked(graph):
         "WHERE metaData.app = 'mpr-graphdb' AND resourceInformation.waitTimeMillis > 200 RETURN transactionId"
     )
     return [row[0] for row in rows]
+
+
+def until_our_statements_end(graph):
+    """One that was under way when its run died may still commit."""
+    until(lambda: not graph.run("SHOW TRANSACTIONS YIELD metaData WHERE metaData.run IS NOT NULL RETURN 1"))
+
+
+def _link_properties(n):
+    """Links come a minute apart. A few have a kind of their own, so that layers come and go."""
+    at = datetime(2024, 1, 1, tzinfo=UTC) + timedelta(minutes=n)
+    return {"n": n, "at": at, "kind": f"kind {n % 3 if n % 150 else n}"}
 
 
 class Owner:
@@ -57,7 +72,7 @@ class Owner:
         nodes, links = self._graph.contents()
         keys = {element: properties.get("id") for element, _, properties in nodes}
         theirs = [
-            (labels, {name: value for name, value in properties.items() if not name.startswith(("j_", "r_", "l_"))})
+            (labels, {name: value for name, value in properties.items() if not name.startswith(PREFIXES)})
             for _, labels, properties in nodes
             if labels not in (["_MprJob"], ["_MprRun"])
         ]
@@ -65,7 +80,7 @@ class Owner:
         assert sorted(theirs, key=lambda node: node[1]["id"]) == expected
         found = [(properties, (keys[a], kind, keys[b])) for _, a, kind, b, properties in links]
         assert sorted(found, key=lambda link: link[0]["n"]) == [
-            ({"n": n}, ends) for n, ends in sorted(self.links.items())
+            (_link_properties(n), ends) for n, ends in sorted(self.links.items())
         ]
 
     def _work(self):
@@ -102,7 +117,8 @@ class Owner:
 
     def _add_link(self):
         self.links[n := next(self._numbers)] = a, kind, b = self.node(), self._rng.choice("AB"), self.node()
-        self._send(f"MATCH (a:P {{id: $a}}), (b:P {{id: $b}}) MERGE (a)-[:{kind} {{n: $n}}]->(b)", a=a, b=b, n=n)
+        query = f"MATCH (a:P {{id: $a}}), (b:P {{id: $b}}) MERGE (a)-[r:{kind} {{n: $link.n}}]->(b) SET r = $link"
+        self._send(query, a=a, b=b, link=_link_properties(n))
 
     def _drop_link(self):
         del self.links[n := self._rng.choice(list(self.links))]
