@@ -24,6 +24,8 @@ _LEAD = 2
 _HANDFUL = 25
 # What flows to a label with fewer nodes than this is not asked, unless that label is asked for.
 _FEWEST = 10
+# To be the first question, it must reach this share of the label's nodes.
+_REACHED = 0.1
 
 
 def questions(discovery: Discovery, labels: Sequence[str], affordable: int = AFFORDABLE) -> Iterator[Question]:
@@ -42,7 +44,8 @@ def questions(discovery: Discovery, labels: Sequence[str], affordable: int = AFF
     flows = _flows(answers, labels)
     # Where a label is ranked only by how it is joined, what flows to it says more.
     by_shape = not (last.weight or len(last.path) == 1 or labels[1:])
-    if by_shape and (better := next(_flows(answers, [last.label]), None)):
+    better = next(_flows(answers, [last.label]), None) if by_shape else None
+    if better and better.layers[-1].coverage >= _REACHED:
         first, rankings, flows = better, chain([first], rankings), _flows(answers, labels, but=last.label)
     yield first
     likeliest = [*reversed(first.layers), *sorted(pool, key=lambda offer: -worth[offer])[:_RUNS]]

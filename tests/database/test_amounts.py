@@ -107,6 +107,21 @@ def test_artists_are_ranked_by_what_customers_buy(graph, mpr):
     assert "joined to Town, but no path of up to four hops" in mpr("inspect", "--label", "Studio").err
 
 
+@pytest.mark.one_release
+def test_a_flow_that_reaches_few_of_the_nodes_is_not_the_first_question(graph, mpr):
+    b = Builder()
+    clubs, people = b.named("Club", 60), b.named("Person", 150)
+    for person in people:
+        for club in b.popular(clubs, 3):
+            b.link(person, "MEMBER_OF", club)
+    for sponsor in b.named("Sponsor", 30):
+        for club in b.popular(clubs[-5:], 2):
+            b.link(sponsor, "PAID", club, amount=int(b.rng.integers(1, 500)))
+    b.into(graph)
+    first, *others = (text for text, _ in offered(mpr("init", "--label", "Club").out))
+    assert "MEMBER_OF" in first and any("from Sponsor nodes" in text for text in others)
+
+
 @pytest.mark.parametrize("layer", [Layer("SENDS"), Layer(path="(:P)-[:SENDS]->(:P)")], ids=["type", "path"])
 @pytest.mark.one_release
 def test_fit_tries_an_amount_that_the_job_leaves_unused_and_survives_a_bad_one(graph, layer):
