@@ -52,10 +52,11 @@ def _counts(task: Task) -> Iterator[Contender]:
 def _baselines(task: Task, alpha: float) -> Iterator[Contender]:
     specs = [spec.changed(strength=1.0) for spec in task.specs]
     for spec in specs:
-        alone = task.ranking([spec], alpha=spec.layer.alpha or alpha, scope="all")
+        alone = task.ranking([spec], hops=task.hops, alpha=spec.layer.alpha or alpha, scope="all")
         yield Contender(f"PageRank on {spec.layer.name} (neutral)", "baseline", alone)
     if len(specs) > 1:
-        yield Contender("PageRank on the merged layers", "baseline", task.ranking(specs, alpha=alpha, scope="all"))
+        together = task.ranking(specs, hops=task.hops, alpha=alpha, scope="all")
+        yield Contender("PageRank on the merged layers", "baseline", together)
 
 
 def _candidates(task: Task, alpha: float, orders: list[tuple[int, ...]]) -> Iterator[Contender]:
@@ -64,8 +65,10 @@ def _candidates(task: Task, alpha: float, orders: list[tuple[int, ...]]) -> Iter
     def candidate(name: str, variant: Variant, order: Sequence[int]) -> Contender:
         names = ", ".join(repr(specs[at].layer.name) for at in order)
         moved = "" if order == orders[0] else f", and list the layers in the order {names}"
-        ranking = task.ranking([specs[at] for at in order], variant, alpha=alpha)
-        return Contender(name, "candidate", ranking, _setting(variant) + moved)
+        hops = task.hops if variant == MERGED else None  # The other variants cannot stop early.
+        ranking = task.ranking([specs[at] for at in order], variant, hops, alpha=alpha)
+        whole_walk = ", remove recommend.hops" if hops != task.hops else ""
+        return Contender(name, "candidate", ranking, _setting(variant) + whole_walk + moved)
 
     ordered = [one for one in (STANDARD | {one.name: one for one in own}).values() if one.beta or one.gamma]
     for order in orders if several or task.job.prior else ():  # Otherwise all variants are the baseline.

@@ -133,6 +133,20 @@ def test_a_layer_that_follows_the_hidden_links_is_left_out_or_cut_by_its_time(gr
     assert found.table["ndcg"].max() < 0.15
 
 
+def test_evaluate_stops_a_walk_where_the_job_does(graph):
+    """One hop reaches only what a customer has already, so it finds nothing new."""
+    pairs = np.random.default_rng(0).integers(30, size=(300, 2)).tolist()
+    links = [(f"c{a}", "B", f"p{b}") for a, b in pairs]
+    graph.create({"Customer": [f"c{at}" for at in range(30)], "Product": [f"p{at}" for at in range(30)]}, links)
+
+    def ndcg(**hops):
+        recommend = {"label": "Product", "to": "Customer", "exclude": "B", "fill": False, **hops}
+        job = replace(SHOP, layers=[Layer("B", direction="undirected")], variants=["merged"], recommend=recommend)
+        return analysis.evaluate(graph.driver, job).set_index("ranking")["ndcg"]["PageRank on B (neutral)"]
+
+    assert ndcg(hops=1) == 0 < ndcg()
+
+
 def test_a_boost_is_found_where_sales_per_view_tell_what_is_bought(graph):
     rng = np.random.default_rng(0)
     views = [(customer, int(product)) for customer in range(300) for product in rng.choice(180, 12, replace=False)]

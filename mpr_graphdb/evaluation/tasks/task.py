@@ -50,6 +50,11 @@ class Task:
     def _asking(self) -> dict[str, Any]:
         return {"recommend": None} | ({"seeds": None} if self.makes_lists else {}) | self.asking
 
+    @property
+    def hops(self) -> int | None:
+        """Where the user's job stops its walk."""
+        return self.job.listing.hops if self.job.listing and self.makes_lists else None
+
     def current(self) -> Ranking | None:
         """The user's job, put to this question. There is none if it has a layer that may not be walked."""
         job, specs = self.job, specs_of(self.job)
@@ -58,7 +63,7 @@ class Task:
         name = shown_variant(None, list(job.properties), seeded=self.seeded)
         variant = next(one for one in job.measure().variants if one.name == name)
         own = {"recommend": job.recommend} if self.is_the_jobs_own else {}
-        return self.ranking(specs, variant, job.listing.hops if job.listing else None, prior=job.prior, **own)
+        return self.ranking(specs, variant, self.hops, prior=job.prior, **own)
 
     def ranking(
         self, specs: Sequence[LayerSpec], variant: Variant = MERGED, hops: int | None = None, **keys: Any
