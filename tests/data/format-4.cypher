@@ -10,14 +10,14 @@ CREATE (:_MprJob {format: 4, name: 'm', label: ['P', 'Other'], key: 'id', varian
                   properties: ['m_keys', 'm_scores'], complete: true, run: 'r1', read_at: started,
                   refreshed: started + duration('PT1S'), definition: lists, fingerprint: '00', notices: [],
                   fill_keys: [0, 3, 1, 5], fill_scores: [0.4, 0.3, 0.2, 0.1]})
-CREATE (:_MprRun {format: 4, version: '0.3.0', job: 'm', id: 'r1', outcome: 'succeeded', started: started,
+CREATE (:_MprRun {format: 4, version: '0.4.0', job: 'm', id: 'r1', outcome: 'succeeded', started: started,
                   finished: started + duration('PT1S'), definition: lists,
                   details: '{"nodes": 9, "steps": {}, "residuals": {}, "nodes_written": 1, "properties_written": 2, "lists": 1, "approximate": false, ' + details + '}'})
 CREATE (:_MprJob {format: 4, name: 's', label: 'P', key: 'id', variants: ['merged'], properties: ['s_merged'],
                   complete: true, run: 'r3', read_at: started, refreshed: started + duration('PT1S'),
                   definition: scores, fingerprint: '00', notices: []})
 FOREACH (run IN [{id: 'r2', days: 1, ranks: [8, 7, 6, 5, 4, 1, 2, 3]}, {id: 'r3', days: 0, ranks: [8, 7, 6, 5, 4, 3, 2, 1]}] |
-  CREATE (:_MprRun {format: 4, version: '0.3.0', job: 's', id: run.id, outcome: 'succeeded', definition: scores,
+  CREATE (:_MprRun {format: 4, version: '0.4.0', job: 's', id: run.id, outcome: 'succeeded', definition: scores,
                     started: started - duration({days: run.days}), finished: started - duration({days: run.days, seconds: -1}),
                     leader_variants: ['merged'], leader_keys: range(0, 7), leader_text_keys: [], leader_labels: [],
                     leader_ranks: run.ranks, scores_digest: run.id,
