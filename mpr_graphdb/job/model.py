@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from datetime import UTC, date, datetime, timedelta
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -189,11 +190,11 @@ class Job:
         """Whether the links of any layer lose weight with age."""
         return any(layer.fades for layer in self.resolved_layers)
 
-    @property
+    @cached_property
     def listing(self) -> Listing | None:
         return None if self.recommend is None else listing_of(self.recommend, self.identity, self.layers)
 
-    @property
+    @cached_property
     def identity(self) -> Identity:
         return identity_of(self.label, self.key)
 

@@ -61,7 +61,7 @@ def test_a_shop_at_its_natural_directions_gets_a_job_that_runs_unedited(graph, m
     before, shown = graph.everything(), mpr("fit", "shop", "--predict", "BOUGHT", "--write", "next")
     assert shown.code == 0 and graph.everything() == before
     use, how_good, then = shown.out.splitlines()[:3]
-    assert use.startswith("Use a walk") and how_good.startswith("Of the 20 suggested, about ")
+    assert use.startswith("Use a walk") and how_good.startswith("A list of 20 held on average ")
     assert then == "Next, store it with `mpr refresh next`." and shown.err.strip().endswith(then)
     assert Path("mpr.toml").read_text().startswith(SHOP + "\n\n# Found by")
     job = read_jobs()["next"]
@@ -129,7 +129,11 @@ def test_the_order_of_storage_changes_nothing(graph):
         graph.run("MATCH (n) DETACH DELETE n")
         job = groups(graph, shuffle)
         whole = replace(job, through="*", layers=[Layer("*", direction="undirected")])
-        asked = [(job, {"spread": "marked"}), (replace(job, layers=job.layers[:1]), {"predict": 1}), (whole, {})]
+        asked = [
+            (job, {"spread": "marked"}),
+            (replace(job, layers=job.layers[:1]), {"predict": 1, "k": 3, "share": 0.6}),
+            (whole, {}),
+        ]
         return [fit(graph.driver, one, **task).table for one, task in asked]
 
     for first, second in zip(tables(0), tables(1), strict=True):
@@ -143,14 +147,17 @@ def test_a_random_graph_yields_nothing(graph, mpr):
     graph.create({"P": range(300)}, [link for a, b in pairs for link in ((a, "B", b), (b, "B", a))])
     graph.run("MATCH (n:P) SET n.marked = n.id % 3 = 0")
     job = replace(JOB, layers=[Layer("B", name="twin", direction="reverse"), Layer("B")])
-    for task, column, ceiling in (({"predict": "B"}, "ndcg", 0.07), ({"spread": "marked"}, "auc", 0.7)):
+    for task, column, ceiling in (
+        ({"predict": "B", "k": 5, "share": 0.5}, "ndcg", 0.04),
+        ({"spread": "marked"}, "auc", 0.7),
+    ):
         found, table = fit(graph.driver, job, **task), analysis.evaluate(graph.driver, job, **task)
         assert found.verdict.startswith("Nothing here is clearly better than chance") and "wins" not in found.verdict
         assert replace(found.job, seeds=None) == job and found.cypher is None and not found.table["chosen"].any()
         assert table.attrs["verdict"].startswith("Nothing beats")
         assert max(table[column].max(), found.table[column].max()) < ceiling
     assert {"links to the seeds in B", "in-degree in B"} < set(table["ranking"])
-    shown = json.loads(mpr("fit", *FLAGS[:-4], "--layer", "B", "--predict", "1", "--format", "json").out)
+    shown = json.loads(mpr("fit", *FLAGS[:-4], "--layer", "B", "--predict", "1", "-k", 1, "--format", "json").out)
     assert shown["table"][1]["ranking"].startswith("popularity in B") and "[jobs.j]" in shown["job"]
 
 

@@ -34,6 +34,7 @@ def write_job(job):
     Path("mpr.toml").write_text("\n".join(["[jobs.j]", *lines(job), *layers]))
 
 
+@pytest.mark.one_release
 @pytest.mark.parametrize("case", CASES, ids=[case["name"] for case in CASES])
 def test_case(graph, mpr, monkeypatch, case):
     graph.create(case["nodes"], case["relationships"])
