@@ -1,4 +1,4 @@
-# Neo4j and the scheduler. docs/production.md shows how to start them.
+# Neo4j and the scheduler. docs/running-nightly.md shows how to start them.
 name: mpr
 
 services:

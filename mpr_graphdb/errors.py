@@ -1,7 +1,9 @@
 """The exception hierarchy. Every message gives the cause and the remedy."""
 
+import shlex
 from collections.abc import Iterable
 from difflib import get_close_matches
+from pathlib import Path
 
 
 class MprError(Exception):
@@ -29,6 +31,11 @@ def suggest(word: str, known: Iterable[str]) -> str:
     if not names:
         return "There are none to choose from."
     return f"Choose from {', '.join(map(repr, names[:12]))}{', ...' if len(names) > 12 else '.'}"
+
+
+def command(*words: str, config: Path | None = None) -> str:
+    """A command of ours, as it can be pasted into a shell."""
+    return f"`{shlex.join(['mpr', *words, *(['--config', str(config)] if config else [])])}`"
 
 
 def missing_extra(what: str, extra: str) -> MprError:

@@ -77,7 +77,8 @@ class JobChoice:
     def _defined(self, flags: dict[str, Any], stored_in: DatabaseChoice | None) -> Job:
         if "layers" in flags:
             if self.config or "label" not in flags:
-                raise InputError("--layer and --path define a new job, so they need --label and no --config.")
+                remedy = "Leave out --config" if self.config else "Give its --label and --key too"
+                raise InputError(f"--layer and --path define a new job, and change none in a file. {remedy}.")
             return job_from(flags.pop("name", self.name or "mpr"), flags, "the job's flags")
         if self.config or DEFAULT_CONFIG.exists():
             path = self.config or DEFAULT_CONFIG

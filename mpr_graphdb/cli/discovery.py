@@ -46,7 +46,8 @@ def inspect(choice: JobChoice, form: str, database: DatabaseChoice) -> None:
         click.echo("\n".join(summary(found.nodes, found.layers, {}, {})))
         for name, span in found.times.items():
             click.echo(printable(f"times of {name}: {span}"))
-        click.echo(f"{found.nodes_left_out:,} nodes of the label left out by where")
+        if found.nodes_left_out:
+            click.echo(f"{found.nodes_left_out:,} nodes of the label left out by where")
         click.echo(f"memory for a refresh on the local engine: about {found.memory_bytes / 1e6:,.0f} MB")
         if found.list_seconds is not None:
             kind = "approximate" if found.lists_approximate else "exact"

@@ -1,7 +1,6 @@
 """`mpr fit` and `mpr evaluate`."""
 
 import logging
-import shlex
 import textwrap
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,7 +10,7 @@ from typing import Any
 import click
 import pandas as pd
 
-from ..errors import InputError
+from ..errors import InputError, command
 from ..evaluation import evaluation, result, writing
 from ..job.config import read_jobs
 from ..job.model import Job
@@ -67,8 +66,7 @@ def fit(
 
 
 def _next_step(choice: JobChoice, job: Job, saved: bool) -> str:
-    config = ["--config", str(choice.config)] * bool(choice.config)
-    refresh = f"`{shlex.join(['mpr', 'refresh', job.name, *config])}`"
+    refresh = command("refresh", job.name, config=choice.config)
     if saved:
         return f"Next, store it with {refresh}."
     if "layers" in choice.flags or not writing.has_table(choice.config or DEFAULT_CONFIG, job.name):
@@ -98,7 +96,8 @@ def show_fit(found: result.Fit) -> None:
     table, metric = _rounded(found.table), "auc" if "auc" in found.table else "ndcg"
     headings = {"rung": "kind", metric: found.metric, "difference": "over counting"}
     table = table[["rung", "ranking", "alpha", "hub_discount", metric, "difference", "low", "high", "chosen"]]
-    show(table.assign(chosen=table["chosen"].map({True: "<-", False: ""})).rename(columns=headings), "table")
+    table = table.replace({"rung": {result.CURRENT: "your job"}}).assign(chosen=table["chosen"].map({True: "<-"}))
+    show(table.rename(columns=headings), "table")
     if found.cypher:
         click.echo(f"\nThe same count in Cypher:\n{found.cypher}")
 

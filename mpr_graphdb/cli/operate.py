@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 from prometheus_client import start_http_server
 
-from ..errors import MprError
+from ..errors import MprError, command
 from ..job.config import pick, read_jobs
 from ..run import clear as clearing
 from ..run.schedule import Scheduler
@@ -14,7 +14,6 @@ from ..store import strays
 from ..store.records import stored_job
 from .choices import DEFAULT_CONFIG, DatabaseChoice
 from .logs import log_as_json, printable
-from .output import command
 from .signals import stop_on
 
 log = logging.getLogger(__name__)

@@ -4,11 +4,9 @@ import csv
 import json
 import logging
 import math
-import shlex
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -42,7 +40,9 @@ def show(frame: pd.DataFrame, form: str, title: str | None = None) -> None:
         if title:
             click.secho(printable(title), bold=True)
         # Wide enough that no key is ever cut short.
-        Console(width=10_000).print(table)
+        with (console := Console(width=10_000)).capture() as drawn:
+            console.print(table)
+        click.echo("\n".join(line.rstrip() for line in drawn.get().splitlines()))
         if len(frame) > _TABLE_ROWS:
             log.info("Showing %d of %d rows. --format csv prints all.", _TABLE_ROWS, len(frame))
 
@@ -54,11 +54,6 @@ def show_csv(frames: Iterable[pd.DataFrame]) -> None:
         if not number:
             writer.writerow(_inert(str(column)) for column in frame.columns)
         writer.writerows(map(_inert, row) for row in _rows(frame))
-
-
-def command(*words: str, config: Path | None = None) -> str:
-    """A command of ours, as it can be pasted into a shell."""
-    return f"`{shlex.join(['mpr', *words, *(['--config', str(config)] if config else [])])}`"
 
 
 def records(frame: pd.DataFrame) -> list[dict[str, Any]]:

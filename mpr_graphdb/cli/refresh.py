@@ -7,9 +7,10 @@ from dataclasses import asdict
 import click
 import pandas as pd
 
+from ..errors import command
 from ..run import refresh as refreshing
 from .choices import DatabaseChoice, JobChoice
-from .output import command, show, show_json, summary
+from .output import show, show_json, summary
 
 log = logging.getLogger(__name__)
 

@@ -34,7 +34,7 @@ def status(
         show(jobs.merge(pd.concat(runs.values()).drop(columns="notices"), how="left", on="job"), form)
     elif runs:
         show(jobs.drop(columns=["notices", "reindexing"]), form)
-        for name, table in runs.items():
+        for name, table in runs.items() if history else ():
             click.echo()
             show(_brief(table), form, f"Runs of {name}")
     for name, notices in zip(jobs["job"], jobs["notices"], strict=True):

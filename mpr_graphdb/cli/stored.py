@@ -9,7 +9,7 @@ import click
 import pandas as pd
 from click.core import ParameterSource
 
-from ..errors import InputError
+from ..errors import InputError, command
 from ..job.config import pick, read_jobs
 from ..job.model import Job
 from ..job.parameters import names_in
@@ -20,7 +20,7 @@ from ..queries.stored import StoredJob, changed_keys, stored
 from ..queries.text import TopOptions
 from ..store.records import job_states
 from .choices import DEFAULT_CONFIG, DatabaseChoice
-from .output import command, show, show_csv
+from .output import show, show_csv
 
 log = logging.getLogger(__name__)
 
@@ -139,7 +139,7 @@ def _scores(name: str | None, config: Path | None, variant: str | None, database
     scores = stored(database.driver, job.name if job else name, variant, database.name)
     if job and scores.job and (changed := changed_keys(job, scores.job)):
         log.warning(
-            "The job file has changed %s since the last refresh, whose results these are. Run %s.",
+            "These are the results of the last refresh, which had another %s than the job file has. Run %s.",
             *(" and ".join(changed), command("refresh", job.name, config=config)),
         )
     return replace(scores, shown=job.selection.shown) if job and job.identity == scores.identity else scores

@@ -100,7 +100,7 @@ def starter_file(name: str, table: dict[str, Any], layers: Sequence[Offer], samp
     hints = [] if "key" in table else ["# No property is present and unique on every node, so element ids serve."]
     hints += [] if "where" in table else ['# where = "n.active"      # Rank only some of the nodes.']
     hints += ['# window = "365d"         # Use only recent links.', '# schedule = "0 3 * * *"  # For `mpr schedule`.']
-    hints += ["", "# The last layer decides the ranking. Standing in the earlier one biases it."] * (
+    hints += ["", "# With two layers, the last decides the ranking, and standing in the first biases it."] * (
         "variants" not in table
     )
     shares = (f" It links {share(one.coverage)} of the {sample.nodes_meant}." if one.path else "" for one in layers)

@@ -61,7 +61,7 @@ class ListEvaluator(Evaluator):
 
     def __init__(self, folds: list[Fold], wanted: Wanted, rng: np.random.Generator) -> None:
         self.folds, self._wanted, self._rng, k = folds, wanted, rng, wanted.k
-        self.metric, self.claim = f"NDCG@{k}", f"Of the {k} suggested, about {{}} proved right"
+        self.metric, self.claim = f"NDCG@{k}", f"A list of {k} held on average {{}} of the hidden items"
         self._example, distinct = pd.factorize(np.concatenate([fold.examples for fold in folds]))
         self.examples = self.effective = len(distinct)
         counts = np.concatenate([np.diff(fold.hidden.indptr) for fold in folds])

@@ -1,7 +1,6 @@
 """`fit`: search for the ranking that best predicts a truth, and hand it back as a job."""
 
 import logging
-import shlex
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,7 +9,7 @@ import neo4j
 import pandas as pd
 
 from .. import progress
-from ..errors import ConvergenceError, InputError
+from ..errors import ConvergenceError, InputError, command
 from ..job.model import Job
 from ..kernel.model.measure import MERGED
 from . import verdict
@@ -24,7 +23,7 @@ from .verdict import Finalists, Tested
 
 log = logging.getLogger(__name__)
 
-_NOW = "now"
+CURRENT = "now"
 _MAX_DROP = 0.9
 
 
@@ -67,7 +66,7 @@ def fit(
     Give one truth: a node property to rank `against`, a boolean one to `spread` from its known cases, a layer whose
     next links to `predict`, with `repeats` or without, or a layer in which to find `similar` items. A layer goes by
     name or number. With none, it is what the job's own lists are for, or else the links that nodes gain in the layer
-    `hold_out`, by default the last. docs/choosing.md explains the search.
+    `hold_out`, by default the last. docs/fit.md explains the search.
     """
     options = TaskOptions(against, spread, predict, hold_out, share, k, random_seed, repeats, similar)
     return fitted(options.task(driver, job, database, parameters))
@@ -109,7 +108,7 @@ def _tested(task: Task, found: Selected) -> Iterator[tuple[str, Tested]]:
             name = f"{variant.name}: {(' + ' if variant == MERGED else ' > ').join(names)}"
             validation = task.validation.outcome(current).value
             task.view.forget()
-            yield _NOW, Tested(name, current, task.test.outcome(current), validation)
+            yield CURRENT, Tested(name, current, task.test.outcome(current), validation)
     except (ConvergenceError, InputError) as error:
         log.warning("The job as it is now is left out. %s", error)
     for family, one in found.bests.items():
@@ -124,7 +123,7 @@ def _tested(task: Task, found: Selected) -> Iterator[tuple[str, Tested]]:
 
 def _finalists(task: Task, found: Selected, entries: Mapping[str, Tested]) -> Finalists:
     """The validation part chooses. The test part can only keep the user's job, and say what beats chance."""
-    count, walk, current = entries[Family.COUNTING], entries[found.walk], entries.get(_NOW)
+    count, walk, current = entries[Family.COUNTING], entries[found.walk], entries.get(CURRENT)
     winner = count if found.counts else walk
     if current:
         if winner.validation < current.validation - 1e-9 or winner is walk:
@@ -139,7 +138,7 @@ def _finalists(task: Task, found: Selected, entries: Mapping[str, Tested]) -> Fi
 
 
 def _next_step(task: Task, job: Job, winner: Tested | None) -> str:
-    refresh = f"`mpr refresh {shlex.quote(job.name)}`"
+    refresh = command("refresh", job.name)
     if winner is None:
         keep = f"store the job as it is with {refresh}" if job == task.job else "save the job with --write NAME"
         return f"Next, add a layer that bears on this question, or {keep}."

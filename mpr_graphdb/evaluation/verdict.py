@@ -116,7 +116,7 @@ def details(task: Task, finalists: Finalists) -> Iterator[str]:
                 disputed.append(f"{one.validation:.3f} for {name}")
             elif margin.high < 0:
                 unclear.append(f"{one.validation:.3f} for {name}")
-        for says, others in (("disagrees", disputed), ("showed no clear lead", unclear)):
+        for says, others in (("put them in the other order", disputed), ("showed no clear lead", unclear)):
             if others:
                 yield (
                     f"The validation part, by which rankings are chosen, {says}: it gave {winner.validation:.3f}, "
@@ -135,15 +135,19 @@ def _count_words(task: Task, count: Ranking) -> str:
 
 
 def _counting(task: Task, count: Ranking) -> str:
-    layers = _listed([spec.layer.name for spec in count.specs if spec.layer.strength])
+    counted = [spec.layer for spec in count.specs if spec.layer.strength]
+    layers, directions = _listed([layer.name for layer in counted]), {layer.direction for layer in counted}
     if task.makes_lists and count.job.alpha and joins_members(count.specs[0].layer):
         words = f"suggest for each node those that are most often with it ({layers})"
     elif task.makes_lists and count.job.alpha:
         words = f"suggest to each node those to which it has the most {layers} links"
     elif task.makes_lists:
         words = f"suggest to everyone the nodes with the most {layers} links"
+    elif count.job.alpha:
+        way = "from" if directions == {"natural"} else "to" if directions == {"reverse"} else "to or from"
+        words = f"rank nodes by their number of {layers} links {way} the seeds"
     else:
-        words = f"rank nodes by their number of {layers} links" + " from the seeds" * bool(count.job.alpha)
+        words = f"rank nodes by their number of {'outgoing ' * (directions == {'reverse'})}{layers} links"
     return words + _fading(count)
 
 

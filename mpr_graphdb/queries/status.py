@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..db.database import Database
 from ..db.statements import statement
+from ..errors import command
 from ..store.records import native, run_records, stored_job
 
 _FRESHNESS = ["job", "label", "refreshed", "age_seconds", "complete", "running", "notices", "reindexing"]
@@ -38,15 +39,15 @@ def problems(jobs: pd.DataFrame, expected: Sequence[str], max_age: timedelta | N
     if jobs.empty and not expected:
         return ["There are no stored scores. Run `mpr refresh`."]
     missing = [name for name in expected if name not in jobs["job"].tolist()]
-    found = [f"Job {name!r} has no stored scores. Run `mpr refresh`." for name in missing]
+    found = [f"Job {name!r} has no stored scores. Run {command('refresh', name)}." for name in missing]
     for name, complete, age, reindexing in jobs[["job", "complete", "age_seconds", "reindexing"]].to_numpy():
         if reindexing:
             found.append(
                 f"The scores of {name!r} are incomplete, and its indexes were dropped and are not rebuilt yet. "
-                "Wait for its run, or run `mpr refresh`."
+                f"Wait for its run, or run {command('refresh', name)}."
             )
         elif not complete:
-            found.append(f"The scores of {name!r} are incomplete. Wait for its run, or run `mpr refresh`.")
+            found.append(f"The scores of {name!r} are incomplete. Wait for its run, or run {command('refresh', name)}.")
         elif max_age and age > max_age.total_seconds():
             found.append(f"The scores of {name!r} are stale: {age:,.0f} s old. Check its schedule and last runs.")
     return found

@@ -62,7 +62,7 @@ def on_lists(listing: Listing, graph: Graph, users: NDArray[np.intp], lists: Lis
     if roomy and listed >= _FEWEST_LISTS and times.max() > listed / 2:
         yield (
             f"The {listing.label} {lists.keys[[times.argmax()]].tolist()[0]!r} is on {times.max() / listed:.0%} of the "
-            "lists, so they are much alike. A hub_discount, such as 0.25, gives less linked items more room, and "
+            "lists, so they are much alike. Raising hub_discount by 0.25 gives less linked items more room, and "
             "`mpr fit` tests whether that predicts better."
         )
 

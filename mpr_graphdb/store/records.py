@@ -7,7 +7,7 @@ from typing import Any
 
 from ..db.database import Database
 from ..db.statements import statement
-from ..errors import InputError, MprError
+from ..errors import InputError, MprError, command
 from ..job.config import job_from_record, pick
 from ..job.identity import Identity, identity_of
 from ..job.model import Job
@@ -81,7 +81,7 @@ def stored_definition(db: Database, name: str | None) -> Job:
     """The job as it was at its last successful refresh."""
     state = stored_job(db, name)
     if (job := definition_of(state)) is None:
-        raise InputError(f"Job {state.name!r} has not finished a refresh. Run `mpr refresh` first.")
+        raise InputError(f"Job {state.name!r} has not finished a refresh. Run {command('refresh', state.name)} first.")
     return job
 
 

@@ -175,7 +175,7 @@ def test_the_commands_say_when_the_file_and_the_database_differ(shop, mpr):
     Path("mpr.toml").write_text(table.format("one"))
     assert mpr("refresh").code == mpr("status", "--config", "mpr.toml").code == 0 and "warning" not in mpr("top").err
     Path("mpr.toml").write_text(table.format("one") + 'alpha = 0.5\nschedule = "1h"\n' + table.format("two"))
-    assert "has changed alpha since the last refresh" in mpr("top").err
+    assert "last refresh, which had another alpha" in mpr("top").err
     missing = mpr("status", "--config", "mpr.toml")
     assert missing.code == 4 and "'two' has no stored scores" in missing.err and mpr("status").code == 0
 

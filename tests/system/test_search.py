@@ -10,6 +10,8 @@ from mpr_graphdb.evaluation.candidates import Candidate
 from mpr_graphdb.evaluation.evaluation import evaluated
 from mpr_graphdb.evaluation.result import fitted
 
+pytestmark = pytest.mark.one_release
+
 
 def test_a_layer_of_noise_is_seldom_chosen():
     chosen = [layers_chosen(planted("spread", seed, ["weak", "noise"], nodes=200)) for seed in range(20)]
@@ -60,5 +62,5 @@ def test_the_verdict_admits_a_clear_loss_on_the_test_part():
         finalists = verdict.Finalists(replace(current, validation=0.1), walk, current, current)
         return " ".join([*verdict.headline(task, finalists), *verdict.details(task, finalists)])
 
-    assert said(0.4).startswith("Keep your job, although the best walk did better") and "disagrees" in said(0.4)
-    assert "showed no clear lead" in said(0.502) and "disagrees" not in said(0.502)
+    assert said(0.4).startswith("Keep your job, although the best walk did better") and "other order" in said(0.4)
+    assert "showed no clear lead" in said(0.502) and "other order" not in said(0.502)

@@ -5,6 +5,7 @@ import click
 from ..options import DATABASE, FORMAT, JOB, Command, option
 
 TRUTHS = (
+    option("--hold-out", "Who gains links in this layer.  [default: the last; or what the job's lists are for]"),
     option("--against", "Who matters: compare rankings with this node property.", metavar="PROPERTY"),
     option("--spread", "Who is like the known cases: the nodes where this property is true.", metavar="PROPERTY"),
     option("--predict", "What comes next for a node: its links in this layer, by name or number.", metavar="LAYER"),
@@ -12,7 +13,6 @@ TRUTHS = (
     option("--similar", "What goes with an item: those that the same source links to in this layer.", metavar="LAYER"),
 )
 _SPLIT = (
-    option("--hold-out", "Who gains links in this layer.  [default: the last; or what the job's lists are for]"),
     option("--share", "How much of the links or the cases to hide.", type=float, default=0.2, show_default=True),
     option(
         "-k --k",
