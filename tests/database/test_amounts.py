@@ -47,7 +47,6 @@ def contents(mpr):
 
 
 @pytest.mark.parametrize("names", [("passengers", "distance", "carrier"), ("reisende", "strecke", "linie")])
-@pytest.mark.one_release
 def test_flights_are_weighted_by_passengers_and_split_by_carrier_whatever_those_are_called(graph, mpr, names):
     flights(*names).into(graph)
     passengers, _, carrier = names
@@ -81,7 +80,6 @@ def test_a_negative_rating_never_counts_in_a_members_favour(graph, mpr):
     assert whole.layers[0].where == "coalesce(r.note, 0) >= 0" and "Member 59" not in mpr("rank", "-k", 5).out
 
 
-@pytest.mark.one_release
 def test_a_film_that_is_rated_badly_neither_leads_nor_is_listed(graph, mpr):
     b = Builder()
     viewers, films = b.named("Viewer", 30), b.named("Film", 15)
@@ -95,7 +93,6 @@ def test_a_film_that_is_rated_badly_neither_leads_nor_is_listed(graph, mpr):
     assert any("go together" in text for text, _ in asked) and not any("Film 14" in named for _, named in asked)
 
 
-@pytest.mark.one_release
 def test_artists_are_ranked_by_what_customers_buy(graph, mpr):
     music().into(graph)
     path = "(:Customer)-[:BILLED]->(:Invoice)-[:HOLDS]->(:Track)-[:ON]->(:Album)<-[:RECORDED]-(:Artist)"
@@ -107,7 +104,6 @@ def test_artists_are_ranked_by_what_customers_buy(graph, mpr):
     assert "joined to Town, but no path of up to four hops" in mpr("inspect", "--label", "Studio").err
 
 
-@pytest.mark.one_release
 def test_a_flow_that_reaches_few_of_the_nodes_is_not_the_first_question(graph, mpr):
     b = Builder()
     clubs, people = b.named("Club", 60), b.named("Person", 150)
@@ -123,7 +119,6 @@ def test_a_flow_that_reaches_few_of_the_nodes_is_not_the_first_question(graph, m
 
 
 @pytest.mark.parametrize("layer", [Layer("SENDS"), Layer(path="(:P)-[:SENDS]->(:P)")], ids=["type", "path"])
-@pytest.mark.one_release
 def test_fit_tries_an_amount_that_the_job_leaves_unused_and_survives_a_bad_one(graph, layer):
     b = Builder()
     people = [b.node("P", id=n, size=n) for n in range(100)]

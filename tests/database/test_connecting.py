@@ -16,6 +16,7 @@ from ..graphs import FLAGS, JOB, free_port
 from ..limits import retry_within
 
 
+@pytest.mark.every_release
 def test_connection_problems_get_one_line(graph, mpr, monkeypatch, connection):
     retry_within(monkeypatch, brief_seconds=0.1)
 
@@ -41,6 +42,7 @@ def test_connection_problems_get_one_line(graph, mpr, monkeypatch, connection):
     attempt("NEO4J_BEARER_TOKEN", "s3cret").refused("refused the token", code=1)  # Community has no SSO.
 
 
+@pytest.mark.every_release
 def test_a_database_that_is_set_on_the_driver_is_used_and_named(connection):
     auth = (connection.username, connection.password)
     with (
@@ -50,6 +52,7 @@ def test_a_database_that_is_set_on_the_driver_is_used_and_named(connection):
         queries.freshness(driver)
 
 
+@pytest.mark.every_release
 def test_the_grant_scripts_parse_and_name_every_procedure_that_is_called(graph):
     """Community has no roles. It parses such a statement, and then turns it down."""
     scripts = "".join((FOLDER / "grants" / f"{name}.cypher").read_text() for name in ("rank", "refresh"))

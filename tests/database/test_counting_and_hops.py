@@ -11,8 +11,6 @@ from mpr_graphdb.personalized.lists import cost_of
 
 from ..graphs import FLAGS
 
-pytestmark = pytest.mark.one_release
-
 LINKS = Layer("A", time="t", parallel="count")
 JOB = Job(name="j", label="P", key="id", index=False, variants=["merged"], layers=[LINKS], half_life="10d", alpha=0.5)
 

@@ -15,8 +15,6 @@ from ..graphs import FLAGS, JOB, free_port, take_route, until
 from ..limits import write_within
 from ..oracle import distance
 
-pytestmark = pytest.mark.one_release
-
 
 @pytest.fixture
 def cluster(spawn, monkeypatch):

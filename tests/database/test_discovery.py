@@ -64,7 +64,6 @@ def test_an_event_between_two_people_becomes_a_path(graph, mpr):
     assert job.layers[0].time == "n.created" and stored(mpr)[0] == "Member 0"
 
 
-@pytest.mark.one_release
 def test_buyers_are_found_four_hops_apart_and_every_offer_holds_links(graph, mpr):
     schemas.shop().into(graph)
     for layer in json.loads(mpr("inspect", "--format", "json").out)["layers"]:
@@ -76,7 +75,6 @@ def test_buyers_are_found_four_hops_apart_and_every_offer_holds_links(graph, mpr
     assert stored(mpr)[0] == "Firm 0"
 
 
-@pytest.mark.one_release
 def test_groups_that_do_not_overlap_are_marked_and_a_list_is_no_time(graph, mpr):
     schemas.saga().into(graph)
     layers = json.loads(mpr("inspect", "--label", "Hero", "--format", "json").out)["layers"]
@@ -86,7 +84,6 @@ def test_groups_that_do_not_overlap_are_marked_and_a_list_is_no_time(graph, mpr)
     assert ":Episode" in layer.path and (layer.time, layer.time_unit) == ("n.released", "year")
 
 
-@pytest.mark.one_release
 def test_each_pick_stores_the_leaders_that_were_printed_for_it(graph, mpr):
     schemas.casebook().into(graph)
     asked = offered(mpr("init").out)
@@ -116,7 +113,6 @@ def test_each_pick_stores_the_leaders_that_were_printed_for_it(graph, mpr):
     ],
     ids=lambda value: getattr(value, "__name__", ""),
 )
-@pytest.mark.one_release
 def test_questions_cover_what_an_owner_would_ask(graph, mpr, schema, expected):
     schema().into(graph)
     asked = offered(mpr("init").out)
@@ -147,7 +143,6 @@ def test_a_knowledge_graph_ranks_the_label_that_its_entities_share(graph, mpr, l
     )
 
 
-@pytest.mark.one_release
 def test_a_type_among_few_nodes_is_asked_by_name_and_its_arrow_is_kept_between_their_towns(graph, mpr):
     b = schemas.Builder()
     towns, ports = b.named("Town", 1000), b.named("Port", 1500)
@@ -162,6 +157,7 @@ def test_a_type_among_few_nodes_is_asked_by_name_and_its_arrow_is_kept_between_t
     assert "(:Town)<-[:LIES_IN]-(:Port)-[:SAILS]->(:Port)-[:LIES_IN]->(:Town)" in [one["path"] for one in layers]
 
 
+@pytest.mark.every_release
 def test_a_layer_gets_the_time_that_all_of_its_links_have(graph):
     graph.run(
         "CREATE (p:P) WITH p UNWIND range(0, 600) AS n "
@@ -175,7 +171,6 @@ def test_a_layer_gets_the_time_that_all_of_its_links_have(graph):
     assert with_time(db, Layer(path=path)) == timed
 
 
-@pytest.mark.one_release
 def test_leaders_of_the_whole_graph_that_hardly_stand_out_are_no_further_question(graph, mpr):
     b = schemas.Builder()
     makers = b.named("Maker", 20)
@@ -188,7 +183,6 @@ def test_leaders_of_the_whole_graph_that_hardly_stand_out_are_no_further_questio
     assert "Which Maker" in asked[0] and not any("Which Work" in text and "Every type" in text for text in asked)
 
 
-@pytest.mark.one_release
 def test_leaders_in_a_sample_are_those_of_the_tenant_that_the_job_selects(graph, mpr):
     b = schemas.Builder()
     ours, theirs = (
@@ -205,7 +199,6 @@ def test_leaders_in_a_sample_are_those_of_the_tenant_that_the_job_selects(graph,
     assert '"ours"' in printed
 
 
-@pytest.mark.one_release
 def test_expired_facts_count_neither_in_a_sample_nor_on_a_path(graph, mpr):
     b = schemas.Builder()
     people, clubs = b.named("P", 40), b.named("Club", 30)
@@ -231,7 +224,6 @@ def test_a_group_that_links_to_other_groups_is_no_tenant(graph, mpr):
     assert written(mpr).where is None
 
 
-@pytest.mark.one_release
 def test_a_graph_with_no_leaders_gets_a_job_and_a_warning(graph, mpr):
     graph.create({"P": range(12)}, [(n, "NEXT", (n + 1) % 12) for n in range(12)])
     first = mpr("init")
@@ -259,7 +251,7 @@ def test_the_answer_does_not_depend_on_how_the_graph_is_stored(connection, monke
     assert "[:PAYER]" in files[0] and "Holder 0" in asked[0].leaders and not asked[0].was_run
 
 
-@pytest.mark.one_release
+@pytest.mark.every_release
 def test_a_question_that_the_whole_graph_refuses_is_dropped(graph):
     schemas.payments().into(graph)
     graph.run("CREATE (h:Holder {name: 'zz'})<-[:PAYER]-(:Payment {id: 'zz', amount: -1})-[:PAYEE]->(h)")
@@ -268,7 +260,6 @@ def test_a_question_that_the_whole_graph_refuses_is_dropped(graph):
     assert asked[0].was_run and asked[0].leaders[0] == "Holder 0"
 
 
-@pytest.mark.one_release
 def test_a_mails_recipients_are_one_layer_and_who_leads_now_is_asked_next(graph, mpr):
     schemas.mail().into(graph)
     first = mpr("init")
@@ -279,7 +270,6 @@ def test_a_mails_recipients_are_one_layer_and_who_leads_now_is_asked_next(graph,
     assert "BLIND_COPIED joins the same nodes as COPIED" in first.err and "`mpr fit --replace`" in first.err
 
 
-@pytest.mark.one_release
 def test_direct_types_go_together_only_if_their_names_say_so(graph, mpr):
     b = schemas.Builder()
     people = b.named("P", 40)
@@ -294,7 +284,6 @@ def test_direct_types_go_together_only_if_their_names_say_so(graph, mpr):
     assert "HEARS_FROM joins the same nodes as TALKS_TO" in mpr("inspect").err
 
 
-@pytest.mark.one_release
 def test_a_handful_of_categories_is_not_the_first_question(graph, mpr):
     schemas.cloud().into(graph)
     asked = offered(mpr("init").out)
@@ -318,7 +307,6 @@ def test_a_shop_gets_lists_that_are_stored_as_they_were_printed(graph, mpr):
             assert list(job.recommend["exclude"]) == ["BOUGHT", "RETURNED"]
 
 
-@pytest.mark.one_release
 def test_repeats_count_and_arrows_that_are_sometimes_returned_are_kept(graph, mpr):
     b = schemas.Builder()
     people = [b.node("Account:Thing", id=n) for n in range(40)]
@@ -330,7 +318,6 @@ def test_repeats_count_and_arrows_that_are_sometimes_returned_are_kept(graph, mp
     assert (job.label, job.layers) == ("Account", (Layer("PINGED", parallel="count"),))
 
 
-@pytest.mark.one_release
 def test_several_labels_are_ranked_whole(graph, mpr):
     schemas.saga().into(graph)
     job = written(mpr, "--label", "Hero", "--label", "Episode")
@@ -351,7 +338,6 @@ def test_several_labels_are_ranked_whole(graph, mpr):
         ("cybersecurity", "Group", ["DOMAIN USERS@TestCompany.Local", "DOMAIN ADMINS@TestCompany.Local"]),
     ],
 )
-@pytest.mark.one_release
 def test_neo4js_example_graphs(graph, mpr, shared, monkeypatch, example, label, leaders):
     monkeypatch.setenv("NEO4J_USERNAME", "neo4j")
     subprocess.run([sys.executable, shared / "data" / "neo4j-examples" / "load.py", example], check=True)

@@ -31,6 +31,7 @@ def test_a_drop_in_links_or_nodes_stops_a_refresh_until_it_is_accepted(dated, mp
     assert refresh(dated.driver, replace(job, where="n.id < 10", max_drop=0)).nodes_written == 0
 
 
+@pytest.mark.every_release
 def test_an_empty_layer_is_given_its_cause(dated):
     since, query = (
         {"since": date(2002, 6, 2)},

@@ -13,8 +13,6 @@ from mpr_graphdb.evaluation.view import specs_of
 from ..graphs import FLAGS, JOB
 from ..oracle import dense
 
-pytestmark = pytest.mark.one_release
-
 DAY, START = 86400, 1_700_000_000
 
 
@@ -114,6 +112,7 @@ def test_nothing_held_out_at_random_reaches_a_ranking(graph, layers):
     assert 20 <= gainers.sum() <= 40 and all(np.array_equal(linked, ~gainers) for linked in seen)
 
 
+@pytest.mark.every_release
 def test_cypher_that_may_read_what_is_held_out_is_refused(graph):
     graph.random(80)
     query = "MATCH (source:P)-{}->(target:P) RETURN source, target"

@@ -64,6 +64,7 @@ def test_results_do_not_depend_on_batches(graph, route, monkeypatch):
     assert split.scores.equals(whole.scores) and split.layers == whole.layers
 
 
+@pytest.mark.every_release
 def test_the_cost_of_a_selection_does_not_grow_with_the_database(graph, monkeypatch):
     def hits(profile):
         return profile.get("dbHits", 0) + sum(map(hits, profile.get("children", [])))
@@ -101,6 +102,7 @@ def test_works_without_the_type_lookup_index(graph):
         graph.run("CALL db.awaitIndexes()")
 
 
+@pytest.mark.every_release
 def test_via_counts_shared_groups_and_follows_direction(graph, route):
     members = {"x": [0, 1, 1, 2], "y": [0, 1], "z": [3]}
     graph.create({"P": range(4), "T": "xyz"}, [(g, "HAS", n) for g, group in members.items() for n in group])
@@ -238,6 +240,7 @@ def test_priors_and_named_variants(graph):
 
 
 @pytest.mark.parametrize("odd", ["a`b", "x\\u0060) DETACH DELETE n //", "two words", "名前 é", "{{label}} $k `id`\\"])
+@pytest.mark.every_release
 def test_names_stay_names(graph, odd):
     links = [(0, odd, 1, {odd: 2}), (0, odd, 2, {odd: 1}), (0, f"to {odd}", "g"), (1, f"to {odd}", "g")]
     graph.create({odd: range(3), f"g {odd}": "g"}, links).run(f"MATCH (n) SET n.{name(odd)} = n.id")

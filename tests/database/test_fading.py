@@ -84,6 +84,7 @@ KINDS = [
 ]
 
 
+@pytest.mark.every_release
 def test_every_kind_of_layer_fades_as_a_direct_solve_says(timed):
     for layer, cypher, merge in KINDS:
         result = rank(timed.driver, fading(layer))
@@ -102,6 +103,7 @@ def test_layers_fade_from_one_instant_each_at_its_own_rate_on_either_engine(time
     assert oracle.distance(read(timed.driver, job).scores, result.scores) < 1e-9
 
 
+@pytest.mark.every_release
 def test_what_makes_no_link_does_not_set_the_instant(timed):
     job = fading(Layer("A", time="t", weight="w"), Layer(path="(:P)-[r:IN]->(:T)-[:OF]->(:P)", time="r.t"))
     timed.run("MATCH (t:T), (p:P {id: 3}) CREATE (t)-[:OF]->(p)")

@@ -56,7 +56,6 @@ def just_before_publishing(monkeypatch, action):
         ("after:store/finish:1", 40, True),
     ],
 )
-@pytest.mark.one_release
 def test_sigkill(graph, spawn, mpr, point, written, complete):
     refresh(graph.random().driver, replace(JOB, alpha=0.5))
     theirs, old, new = graph.users_data(), graph.stored(), rank(graph.driver, JOB).scores.sort_index().to_numpy()
@@ -72,7 +71,6 @@ def test_sigkill(graph, spawn, mpr, point, written, complete):
     assert mpr("status").code == 0 and ("abandoned" in outcomes) == ("acquire" not in point and "finish" not in point)
 
 
-@pytest.mark.one_release
 def test_a_first_run_that_is_killed_still_owns_what_it_wrote(graph, spawn):
     theirs = graph.random().users_data()
     spawn("tests.victim", "SIGKILL", "after:store/write:1", "refresh", *FLAGS).wait()
@@ -83,7 +81,6 @@ def test_a_first_run_that_is_killed_still_owns_what_it_wrote(graph, spawn):
 
 
 @pytest.mark.parametrize("point", ["store/write:1", "index"])
-@pytest.mark.one_release
 def test_a_kill_while_the_indexes_are_away_shows_in_status_and_is_mended(graph, spawn, mpr, point):
     refresh(graph.random().driver, replace(INDEXED, alpha=0.5))
     indexes = graph.schema()
@@ -146,6 +143,7 @@ def test_a_run_that_dies_after_its_one_write_leaves_the_job_truly_described(grap
     assert queries.top(graph.driver).iloc[0, 1] == rank(graph.driver, new).scores.iloc[:, 0].max()
 
 
+@pytest.mark.every_release
 def test_a_batch_under_way_is_undone_if_the_lease_passes_on_before_it_commits(graph, monkeypatch):
     refresh(graph.random().driver, replace(JOB, alpha=0.5))
     old = graph.stored()
@@ -273,6 +271,7 @@ def unreliable_proxy(port, markers):
         yield f"bolt://127.0.0.1:{listener.getsockname()[1]}"
 
 
+@pytest.mark.every_release
 def test_a_run_outlives_dropped_connections(graph, connection):
     theirs = graph.random().users_data()
     markers = [
@@ -321,6 +320,7 @@ def test_a_weight_removed_during_the_read_does_not_shift_the_others(graph):
     ],
     ids=["key", "prior", "weight"],
 )
+@pytest.mark.every_release
 def test_what_is_deleted_during_the_read_is_not_taken_for_bad_data(graph, monkeypatch, doomed, statement):
     """The race is too narrow to hit at will, so the node lacks the value until that statement has met it."""
     graph.random().run("MATCH (n:P) SET n.seed = 1")

@@ -18,8 +18,6 @@ from mpr_graphdb.personalized.engine import Push
 
 from ..graphs import FLAGS, JOB
 
-pytestmark = pytest.mark.one_release
-
 SHOP = """# Ours, and to be left alone.
 [jobs.shop]   # the first
 label = ["Customer", "Product"]
@@ -161,6 +159,7 @@ def test_a_random_graph_yields_nothing(graph, mpr):
     assert shown["table"][1]["ranking"].startswith("popularity in B") and "[jobs.j]" in shown["job"]
 
 
+@pytest.mark.every_release
 def test_awkward_layers_are_fitted_like_any_other(graph):
     """One is empty, one has no cycle and has times, and one is walked through nodes that have no key."""
     groups(graph)

@@ -11,8 +11,6 @@ from mpr_graphdb.evaluation.candidates import Candidate, ways_to_count
 from mpr_graphdb.evaluation.counting import cypher_of
 from mpr_graphdb.evaluation.tasks.options import TaskOptions
 
-pytestmark = pytest.mark.one_release
-
 DAY, START = 86400, 1_700_000_000
 ORDERS = "(:Customer)-[:PLACED]->(:Order)-[:CONTAINS]->(:Product)"
 SHOP = Job(

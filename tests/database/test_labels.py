@@ -50,6 +50,7 @@ def test_each_node_is_ranked_once_stored_and_cleared(cinema):
     assert cinema.everything() == before
 
 
+@pytest.mark.every_release
 def test_output_has_the_label_and_a_shared_key_needs_it(cinema, mpr):
     flags = ("--label", "Person", "--label", "Film", "--key", "Person=name", "--key", "Film=title")
     assert mpr("refresh", *flags, "--layer", '{type="SAW", time="t"}', "--no-index").code == 0

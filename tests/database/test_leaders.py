@@ -17,6 +17,7 @@ def ranks(graph, job):
     return rank(graph.driver, job).scores["additive"].rank(ascending=False, method="min").astype(int).to_dict()
 
 
+@pytest.mark.every_release
 def test_movers_compare_the_last_run_with_the_last_that_differed(graph, mpr):
     graph.random().run("MATCH (n:P) SET n.name = 'no. ' + n.id")
     job = replace(JOB, label=["P", "Other"], variants=["neutral", "additive"], show="name")
@@ -47,7 +48,6 @@ def test_movers_compare_the_last_run_with_the_last_that_differed(graph, mpr):
     assert not graph.run("MATCH (n) WHERE n.leader_ranks IS NOT NULL RETURN 1")
 
 
-@pytest.mark.one_release
 def test_a_record_keeps_a_thousand_leaders_or_as_many_as_fit(graph):
     graph.run("UNWIND range(1, 1200) AS i CREATE (:P {id: i, long: reduce(t = '', _ IN range(1, 99) | t + i) + '.'})")
     graph.run("MATCH (a:P {id: 1}), (b:P {id: 1200}) CREATE (a)-[:A]->(b)")
@@ -60,6 +60,7 @@ def test_a_record_keeps_a_thousand_leaders_or_as_many_as_fit(graph):
         queries.top(graph.driver, "id", by="long")
 
 
+@pytest.mark.every_release
 def test_the_top_of_some_nodes_and_of_each_group(graph, mpr):
     graph.random().run("MATCH (n:P) WHERE n.id > 0 SET n.team = n.id % 3, n.value = n.id")
     refresh(graph.driver, replace(JOB, show=["team", "value"]))
@@ -83,6 +84,7 @@ def test_the_top_of_some_nodes_and_of_each_group(graph, mpr):
 
 
 @pytest.mark.parametrize("seeds", [[3, "P:7"], "known"])
+@pytest.mark.every_release
 def test_seeds_are_marked_or_left_out(graph, mpr, seeds):
     graph.random().run("MATCH (n:P) WHERE n.id < 9 SET n.known = CASE n.id WHEN 3 THEN 2 ELSE n.id = 7 END")
     refresh(graph.driver, replace(JOB, seeds=seeds))
@@ -106,7 +108,6 @@ def test_a_node_may_be_named_by_what_the_job_shows(graph, mpr):
     mpr("top", "--node", "Zebedee").refused("No P node has id")
 
 
-@pytest.mark.one_release
 def test_each_command_names_the_next(graph, mpr):
     graph.random()
     assert "`mpr top 'a b'`" in mpr("refresh", "--name", "a b", "--label", "P", "--layer", "A", "--no-index").err

@@ -113,6 +113,7 @@ def test_lists_edited_by_hand_are_repaired(shop):
     assert refresh(shop.driver, NEXT).nodes_written == 10 and stored(shop) == right
 
 
+@pytest.mark.every_release
 def test_a_list_is_read_by_the_index_and_skips_what_was_deleted(shop, mpr, caplog):
     refresh(shop.driver, job := replace(NEXT, show="name"))
     assert "CREATE INDEX FOR (n:`I`) ON n.`id`" in caplog.text
@@ -166,6 +167,7 @@ def test_a_job_that_changes_its_kind_or_its_nodes_leaves_nothing_behind(shop):
     assert ours(shop) == {"next_merged": USERS + ITEMS} and len(queries.top(shop.driver)) == 10
 
 
+@pytest.mark.every_release
 def test_lists_on_nodes_that_lost_the_label_are_swept(shop):
     refresh(shop.driver, NEXT)
     shop.run("MATCH (n:C {id: 5}) REMOVE n:C")
@@ -173,6 +175,7 @@ def test_lists_on_nodes_that_lost_the_label_are_swept(shop):
     assert sweep(shop.driver, "next") == 1 and ours(shop) == {"next_keys": 11, "next_scores": 11}
 
 
+@pytest.mark.every_release
 def test_an_item_outside_the_selection_is_not_taken_for_one_with_its_key(shop, mpr):
     shop.run("CREATE (:I {id: 1, tenant: 'other'})")
     refresh(shop.driver, replace(NEXT, where="coalesce(n.tenant, 'ours') = $key", parameters={"key": "ours"}))

@@ -68,6 +68,7 @@ def test_a_node_is_joined_whatever_the_type_of_its_id(graph, caplog):
     assert ids(graph) == set(existing) and "2 ids are joined" in caplog.text
 
 
+@pytest.mark.every_release
 def test_a_possible_twin_is_announced(graph, mpr):
     graph.run("CREATE (:P {id: 'Ida '}), (:P {name: 'max'}), (:P {id: [1]})")
     Path("e.csv").write_text("source,target\nida,max\nMax,ida\n")
@@ -87,6 +88,7 @@ def test_a_bipartite_file_keeps_overlapping_ids_apart(graph, mpr):
     assert graph.run("MATCH (a:P)-[:IN]->(b:T) RETURN a.id, b.id ORDER BY a.id") == [[1, 1], [2, 1]]
 
 
+@pytest.mark.every_release
 def test_an_apoc_export_in_two_files_becomes_its_graph(graph, mpr):
     head = '"_id","_labels","born","name","_start","_end","_type","at","type"\n'
     Path("n.csv").write_text(head + '"4",":A:B","1970","Ida",,,,,\n"5",":A","","Max",,,,,\n"9","","","",,,,,\n')

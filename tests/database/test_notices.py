@@ -12,7 +12,6 @@ from .. import schemas
 from ..graphs import JOB
 
 
-@pytest.mark.one_release
 def test_a_first_refresh_with_no_link_is_refused_and_names_layers_that_work(graph, mpr):
     before = schemas.helpdesk().into(graph).everything()
     flags = ("--label", "Member", "--key", "uid")
@@ -44,7 +43,6 @@ def test_a_stored_job_keeps_running_when_its_layers_empty(graph):
         ({"prior": "seed", "variants": ["additive", "combined"]}, "'combined' has collapsed: 39 of 40"),
     ],
 )
-@pytest.mark.one_release
 def test_a_notice_shows_in_rank_refresh_status_and_the_report(graph, mpr, keys, words):
     graph.random().run("MATCH (n:P) SET n.seed = toInteger(n.id = 5) MERGE (t:T {id: n.id % 3}) CREATE (n)-[:IN]->(t)")
     job = replace(JOB, **keys)
@@ -85,7 +83,6 @@ def test_a_layer_whose_last_relationship_is_deleted_is_empty_for_the_job_that_re
             refresh(graph.driver, other)
 
 
-@pytest.mark.one_release
 def test_leaders_that_do_not_stand_out(graph, mpr):
     everyone = [(a, "A", b) for a in range(20) for b in range(20) if a != b and (a, b) != (0, 1)]
     graph.create({"P": range(20)}, [*everyone, *((a, "B", b) for a in range(5, 20) for b in range(5))])

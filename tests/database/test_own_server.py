@@ -56,6 +56,7 @@ def graph(home, monkeypatch):
         yield empty
 
 
+@pytest.mark.every_release
 def test_the_server_keeps_to_itself(home, graph):
     process = local.process(home)
     listening = [each.laddr for each in process.net_connections() if each.status in ("LISTEN", "NONE")]
@@ -86,6 +87,7 @@ def test_a_failure_of_tls_names_its_cause(home, graph, mpr, monkeypatch, scheme)
     assert attempt(f"+s://localhost:{port}", ours).code == attempt(f"+ssc://localhost:{port}").code == 0
 
 
+@pytest.mark.every_release
 def test_a_full_memory_pool_is_waited_out(graph, caplog):
     """Other clients take all of it, and let go only when the run has had to wait."""
     graph.random()
@@ -102,7 +104,6 @@ def test_a_full_memory_pool_is_waited_out(graph, caplog):
     graph.assert_right()
 
 
-@pytest.mark.one_release
 def test_a_run_and_a_scheduler_outlive_a_restart_in_mid_write(home, graph, spawn):
     graph.random()
     links = graph.contents()[1]
@@ -128,7 +129,6 @@ def test_a_run_and_a_scheduler_outlive_a_restart_in_mid_write(home, graph, spawn
         assert after.contents()[1] == links and queries.freshness(driver)["complete"].all()
 
 
-@pytest.mark.one_release
 def test_batches_shrink_to_fit_a_small_memory_limit(graph):
     layers = duplex(15_000, 2)
     frames = {
@@ -145,7 +145,6 @@ def test_batches_shrink_to_fit_a_small_memory_limit(graph):
     assert graph.one("MATCH ()-[r]->() RETURN count(r)") == 60_000
 
 
-@pytest.mark.one_release
 def test_a_plain_connection_to_a_server_that_requires_tls_says_so(home, mpr, monkeypatch):
     """It comes last, since it leaves the server taking no plain connection."""
     retry_within(monkeypatch, brief_seconds=0)

@@ -54,6 +54,7 @@ def assert_links(graph, layer, b, **keys):
     assert result.layers[1].links == np.count_nonzero(b)
 
 
+@pytest.mark.every_release
 def test_a_link_weighs_the_walks_that_cypher_counts(forum):
     for path in [
         "(a)-[:A]->(b)",
@@ -111,6 +112,7 @@ def test_a_path_works_wherever_a_layer_does(forum, mpr):
     assert mpr("report").code == 0
 
 
+@pytest.mark.every_release
 def test_neighbours_are_those_of_the_jobs_layers_too(forum):
     forum.run("MATCH ()-[r:A|B]->() DELETE r")
     query = f"MATCH {ANSWERED} RETURN a AS source, b AS target"
@@ -143,6 +145,7 @@ def test_a_large_group_needs_no_limit_unless_its_pairs_must_be_listed(graph, mon
         rank(graph.driver, replace(JOB, layers=[Layer(path=path, parallel="single")]))
 
 
+@pytest.mark.every_release
 def test_a_mistake_in_a_path_is_named_and_changes_nothing(forum):
     before = forum.everything()
     for keys, words in [

@@ -63,7 +63,6 @@ def test_each_value_is_a_layer_in_every_kind_of_entry(flights):
     assert_orderless(read(flights.driver, JOB).scores, by_carrier(flights))
 
 
-@pytest.mark.one_release
 def test_workers_agree_on_the_values_though_each_meets_only_some(flights):
     flights.run("MATCH (a:P {id: 1}), (b:P {id: 0}) CREATE (a)-[:F {carrier: 'ZZ', n: 5}]->(b)")
     scores = rank(flights.driver, replace(JOB, engine="dask", workers=2, tolerance=1e-10)).scores
@@ -97,6 +96,7 @@ def test_many_small_layers_are_ranked_and_explained_as_all_their_copies_would_be
     assert via["via"] == pytest.approx(oracle.versatility(dense, coupling=0.3, seeds=seeds)[4])
 
 
+@pytest.mark.every_release
 def test_each_layer_has_a_ranking_of_its_own(flights, mpr):
     expected = np.transpose([oracle.dense([one], 0, 0) for one in by_carrier(flights)])
     assert oracle.distance(analysis.by_layer(read(flights.driver, JOB)).sort_index(), expected) < 1e-9
@@ -142,6 +142,7 @@ def test_a_value_may_come_or_go(flights):
         refresh(flights.driver, replace(job, window="1d"))
 
 
+@pytest.mark.every_release
 def test_a_property_that_cannot_make_layers_is_named(flights, mpr):
     flights.run("MATCH ()-[r:F]->() SET r.list = ['a'], r.some = CASE WHEN r.n > 1 THEN 1 END")
     flights.run("MATCH (a:P {id: 1}) UNWIND range(0, 1000) AS i CREATE (a)-[:G {serial: i}]->(a)")

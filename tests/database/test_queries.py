@@ -49,6 +49,7 @@ def test_top_lists_nothing_that_the_seeds_did_not_reach(graph):
     assert queries.top(graph.driver)["id"].tolist() == [0, 1]
 
 
+@pytest.mark.every_release
 def test_every_view_of_top_prints(graph, scores, mpr):
     for view in ([], ["--node", "7"], ["--neighbours", "7"], ["--risers"], ["--distribution"]):
         assert json.loads(mpr("top", *view, "--format", "json").out)

@@ -34,7 +34,6 @@ def write_job(job):
     Path("mpr.toml").write_text("\n".join(["[jobs.j]", *lines(job), *layers]))
 
 
-@pytest.mark.one_release
 @pytest.mark.parametrize("case", CASES, ids=[case["name"] for case in CASES])
 def test_case(graph, mpr, monkeypatch, case):
     graph.create(case["nodes"], case["relationships"])
@@ -61,11 +60,13 @@ def test_case(graph, mpr, monkeypatch, case):
     ("folder", "reference", "layers", "nodes"),
     [("celegans", "celegans", "ElectrJ MonoSyn PolySyn", 279), ("twitter-sanremo", "sanremo", "RT MT RE", 56_562)],
 )
-@pytest.mark.one_release
 def test_real_network(graph, mpr, shared, folder, reference, layers, nodes):
     assert mpr("load", *(shared / "data" / folder).glob("*.edges"), "--label", "N").code == 0
     flags = [word for layer in layers.split() for word in ("--layer", layer)]
-    assert json.loads(mpr("refresh", "--label", "N", "--key", "id", *flags, "--format", "json").out)["nodes"] == nodes
+    assert (
+        json.loads(mpr("refresh", "--label", "N", "--key", "id", *flags, "--no-index", "--format", "json").out)["nodes"]
+        == nodes
+    )
     expected = pd.read_csv(shared / "reference" / f"{reference}.csv", index_col="node")
     columns = ", ".join(f"n.mpr_{variant}" for variant in expected.columns)
     stored = graph.run(f"UNWIND $ids AS id MATCH (n:N {{id: id}}) RETURN {columns}", ids=expected.index.tolist())

@@ -26,6 +26,7 @@ def test_rank_writes_nothing(graph):
     assert graph.everything() == before
 
 
+@pytest.mark.every_release
 def test_a_refresh_adds_only_scores_and_clear_removes_only_them(graph, mpr, monkeypatch):
     graph.random().run("CREATE INDEX theirs FOR (n:P) ON n.j_neutral")
     before, theirs = graph.everything(), graph.users_data()
@@ -224,6 +225,7 @@ def test_what_format_1_stored_still_opens(graph, mpr):
     assert queries.runs(graph.driver)["format"].tolist() == [4, 1]
 
 
+@pytest.mark.every_release
 def test_what_format_2_stored_still_opens(graph, mpr):
     graph.random(8).run((Path(__file__).parent.parent / "data" / "format-2.cypher").read_text())
     status = mpr("status")

@@ -15,8 +15,6 @@ from mpr_graphdb import refresh
 
 from ..graphs import FLAGS, JOB
 
-pytestmark = pytest.mark.one_release
-
 HOSTILE = ["</script><b id=x>", "<img src=x onerror=alert(1)>", "<a href='x'>link</a>", "a &amp; b"]
 
 

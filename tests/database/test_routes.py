@@ -92,6 +92,7 @@ def test_every_route_gives_the_same_ranking(graph, statements, monkeypatch, dire
     assert all(each.scores.equals(results[0].scores) and each.layers == results[0].layers for each in results)
 
 
+@pytest.mark.every_release
 def test_a_predicate_is_not_tried_on_the_other_types_among_the_ids(graph, monkeypatch):
     graph.create({"P": range(3)}, [])
     for kind, value in [("A", "Yes"), ("B", 7), ("A", "no"), ("B", 7)] * 20:
@@ -134,6 +135,7 @@ def test_what_a_selection_leaves_out_is_counted_by_every_route(graph, monkeypatc
     assert distance(alone["combined"], dense(graph.matrices(where), 1, 1)) < 1e-9
 
 
+@pytest.mark.every_release
 def test_a_scan_for_a_fifth_of_the_nodes_sends_only_their_relationships(graph, monkeypatch):
     sent, stream = [], Database.stream
 

@@ -15,8 +15,6 @@ from mpr_graphdb.run.schedule import Scheduler
 
 from ..graphs import JOB, free_port, until
 
-pytestmark = pytest.mark.one_release
-
 TABLE = (
     '[jobs.{}]\nlabel = "P"\nkey = "id"\nindex = false\nschedule = "1s"\nlayers = [{{type = "A"}}, {{type = "{}"}}]\n'
 )

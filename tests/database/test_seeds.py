@@ -188,7 +188,6 @@ def test_queries_go_on_while_a_network_is_read_again(graph):
     assert network.rank([3]).equals(new)
 
 
-@pytest.mark.one_release
 def test_versatility_is_stored_like_any_variant(graph, mpr):
     flags = ("--variants", "versatility,neutral", "--coupling", 0.5, "--pool", "geometric")
     expected = multiplex_pagerank(graph.random().matrices(), variants=["versatility"], coupling=0.5, pool="geometric")

@@ -98,6 +98,7 @@ def test_where_and_the_fill_hold_at_the_moment_of_reading(shop, mpr, caplog):
     assert shop.one("MATCH (j:_MprJob) RETURN j.fill_keys") is None and offered(shop, "idle") == ["old", "y", "z"]
 
 
+@pytest.mark.every_release
 def test_a_basket_adds_up_the_lists_of_its_nodes(shop, mpr):
     job = job_of(to="P", exclude=[], k=1_000_000)
     refresh(shop.driver, job)
@@ -139,6 +140,7 @@ def test_a_read_costs_the_same_on_a_graph_of_ten_times_the_size(graph, mpr):
     assert costs[:2] == costs[2:] and max(costs) < 150
 
 
+@pytest.mark.every_release
 def test_the_owners_cypher_may_use_every_name_that_ours_does(shop):
     names = "place items scores excluded linked own job key item score passes m _node _link _other source target"
     where = f"COUNT {{ RETURN {', '.join(f'1 AS {name}' for name in names.split())} }} = 1"
@@ -169,7 +171,6 @@ def test_a_node_whose_key_changes_during_a_refresh_gets_its_new_list(shop, monke
     assert stored(shop, "ann") == ["z"]
 
 
-@pytest.mark.one_release
 def test_the_commands_say_when_the_file_and_the_database_differ(shop, mpr):
     table = '[jobs.{}]\nlabel = ["C", "P"]\nkey = "id"\nindex = false\nlayers = [{{type = "BOUGHT"}}]\n'
     Path("mpr.toml").write_text(table.format("one"))
@@ -180,7 +181,6 @@ def test_the_commands_say_when_the_file_and_the_database_differ(shop, mpr):
     assert missing.code == 4 and "'two' has no stored scores" in missing.err and mpr("status").code == 0
 
 
-@pytest.mark.one_release
 def test_lists_that_are_alike_or_few_get_a_notice_with_the_cause(graph):
     links = [
         (f"c{n}", "BOUGHT", item, {"at": "2024-03-01"}) for n in range(40) for item in (n // 2, "hit")[: 1 + n % 2]

@@ -4,13 +4,10 @@ import json
 from dataclasses import replace
 
 import numpy as np
-import pytest
 
 from mpr_graphdb import Layer, analysis, queries, rank, read, refresh
 
 from ..graphs import FLAGS, JOB
-
-pytestmark = pytest.mark.one_release
 
 
 def test_twins_tie_in_every_view(graph, mpr):

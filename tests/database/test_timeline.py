@@ -71,7 +71,6 @@ def test_what_cannot_make_a_timeline_is_named(timed):
             analysis.timeline(timed.driver, job, **options)
 
 
-@pytest.mark.one_release
 def test_the_papers_set_up(graph, mpr, shared):
     folder = shared / "data" / "uc-irvine"
     assert mpr("load", folder / "CollegeMsg.txt", "--label", "User", "--type", "MESSAGED").code == 0

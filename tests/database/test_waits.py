@@ -24,6 +24,7 @@ def stale(graph):
     return graph
 
 
+@pytest.mark.every_release
 def test_a_lock_that_outlasts_a_statement_is_waited_out(stale, monkeypatch, caplog):
     write_within(monkeypatch, statement_seconds=1.5)
     with ThreadPoolExecutor(1) as pool, caplog.at_level("DEBUG", "mpr_graphdb"):
@@ -34,6 +35,7 @@ def test_a_lock_that_outlasts_a_statement_is_waited_out(stale, monkeypatch, capl
     stale.assert_right()
 
 
+@pytest.mark.every_release
 def test_a_lock_that_outlasts_the_budget_is_named(stale, monkeypatch):
     write_within(monkeypatch, statement_seconds=1.5)
     retry_within(monkeypatch, retry_seconds=0)
@@ -64,7 +66,6 @@ def test_ctrl_c_reaches_a_wait_in_a_worker_thread(stale, monkeypatch, caplog):
         assert_tidied_up(stale)
 
 
-@pytest.mark.one_release
 @pytest.mark.parametrize(
     ("command", "code"), [(["refresh", *FLAGS], 1), (["schedule"], 0)], ids=["refresh", "schedule"]
 )
@@ -78,7 +79,6 @@ def test_sigterm_ends_a_wait_for_a_lock(stale, spawn, command, code):
         assert_tidied_up(stale)
 
 
-@pytest.mark.one_release
 def test_sigterm_ends_a_wait_for_a_server_that_has_gone_silent(stale, spawn, connection, monkeypatch):
     proxy = Proxy(int(connection.uri.rpartition(":")[2]))
     monkeypatch.setenv("NEO4J_URI", proxy.uri)

@@ -49,6 +49,7 @@ def scores(graph, job, **options):
 
 
 @pytest.mark.parametrize("by_id", [False, True])
+@pytest.mark.every_release
 def test_every_type_through_every_label(mixed, monkeypatch, by_id):
     if by_id:
         read_within(monkeypatch, few_values=40, node_cost=1e9)
@@ -80,6 +81,7 @@ def test_what_is_walked(mixed):
         assert oracle.distance(scores(mixed, replace(WHOLE, layers=[layer])), expected(mixed)) < 1e-9
 
 
+@pytest.mark.every_release
 def test_a_node_that_is_walked_through_can_be_a_seed_and_needs_no_prior(mixed):
     right = expected(mixed, seeds=np.eye(30)[3])
     element = mixed.one("MATCH (n {n: 3}) SET n.s = true RETURN elementId(n)")
@@ -107,6 +109,7 @@ def test_misspellings(mixed, mpr):
     mpr(*flags, "--through", "*", "--layer", '{type={"*"=1, t3=2}}').refused("Did you mean 'T3'")
 
 
+@pytest.mark.every_release
 def test_parameters_reach_every_kind_of_cypher_as_values(graph):
     graph.random().run("MATCH (n:P) SET n.tenant = CASE WHEN n.id < 30 THEN $ours ELSE 'other' END", ours="a' OR true")
 
@@ -130,6 +133,7 @@ def test_parameters_reach_every_kind_of_cypher_as_values(graph):
     assert len(queries.neighbours(graph.driver, key=3))
 
 
+@pytest.mark.every_release
 def test_a_record_keeps_the_type_of_a_parameter(graph):
     graph.random().run("MATCH (n:P) SET n.day = date('2024-01-01') + duration({days: n.id})")
     given = {"day": date(2024, 1, 11), "more": {"at": [datetime(2024, 1, 1, tzinfo=UTC), None]}}

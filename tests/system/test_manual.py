@@ -11,8 +11,6 @@ from mpr_graphdb.loading import demo
 from ..graphs import Graph
 from ..manual import PAGES, blocks
 
-pytestmark = pytest.mark.one_release
-
 # The shapes that the recipes are written for.
 OTHER_SCHEMAS = """
 UNWIND range(1, 3) AS i

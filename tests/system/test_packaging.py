@@ -18,8 +18,6 @@ from mpr_graphdb import read_jobs
 from ..conftest import ROOT
 from ..graphs import free_port, until
 
-pytestmark = pytest.mark.one_release
-
 DOCKERFILE = (ROOT / "docker" / "Dockerfile").read_text()
 COMPOSE = yaml.safe_load((ROOT / "docker" / "compose.yaml").read_text())
 

@@ -10,8 +10,6 @@ from mpr_graphdb.evaluation.candidates import Candidate
 from mpr_graphdb.evaluation.evaluation import evaluated
 from mpr_graphdb.evaluation.result import fitted
 
-pytestmark = pytest.mark.one_release
-
 
 def test_a_layer_of_noise_is_seldom_chosen():
     chosen = [layers_chosen(planted("spread", seed, ["weak", "noise"], nodes=200)) for seed in range(20)]

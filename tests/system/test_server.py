@@ -19,8 +19,6 @@ from mpr_graphdb.server import jars, local
 
 from ..graphs import free_port
 
-pytestmark = pytest.mark.one_release
-
 VERSION = local.RELEASES["5.26"]
 
 
