@@ -69,10 +69,12 @@ def top(
     elif scores.state.to and form == "csv" and options == TopOptions():
         show_csv(lists_of(scores).everything(length))
     else:
-        show(scores.top(k, replace(options, mark_seeds=not options.exclude_seeds)), form)
+        show(rows := scores.top(k, replace(options, mark_seeds=not options.exclude_seeds)), form)
+        if rows.empty and options.exclude_seeds and not options.where:
+            log.info('The walk reached no node but the seeds. Try direction = "undirected" on its layers.')
     for notice in scores.state.notices:
         log.warning("%s", notice)
-    if form == "table" and (node is not None if scores.state.to else not views):
+    if form == "table" and (node is not None if scores.state.to else not views and options == TopOptions()):
         _name_next(scores, config)
 
 

@@ -120,7 +120,8 @@ def _next(answers: Answers, sides: Sides) -> Question:
     table = starter_table(properties, [user, item], sides.offers)
     between = (step for step in properties.schema.steps[user] if step.far == item and step.mentions(DISLIKES))
     exclude = [str(Layer(**table["layers"][-1]).name), *dict.fromkeys(name for step in between for name in step.types)]
-    if fading := half_life(properties, table):
+    # A layer that cannot fade would soon outweigh those that do.
+    if all("time" in layer for layer in table["layers"]) and (fading := half_life(properties, table)):
         table["half_life"] = fading
     table["recommend"] = {"label": item, "to": user, "k": 10, "hops": 3, "exclude": exclude, "fill": True}
     return _listed(answers, f"Which {item} nodes should each {user} see next?", "next", table, sides.offers)

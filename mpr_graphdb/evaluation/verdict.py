@@ -96,6 +96,7 @@ def headline(task: Task, finalists: Finalists) -> list[str]:
         advice = f"{'Counting may be enough' if ahead else 'Counting wins'}: {_counting(task, winner.ranking)}"
     else:
         advice = f"Use {_walk(task, winner.ranking)}{doubt}"
+    advice += ", but the test part is too small to confirm that" * bool(too_little(task))
     against = " and ".join(f"{test.amount(one.outcome)} for {name}" for name, one in rivals)
     return [f"{advice}.", f"{test.claim.format(test.amount(winner.outcome))}, against {against}."]
 

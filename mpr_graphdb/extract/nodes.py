@@ -88,9 +88,8 @@ def read_nodes(db: Database, selection: Selection, stored: Sequence[str] = (), l
     if not any(len(part[0]) for part in parts):
         ranked = Element(any_of(identity.labels))
         cause = " ".join(mismatched_times(db, selection.where or "", selection.parameters, ranked, is_node=True))
-        raise InputError(
-            f"No {identity.title} node passes where = {selection.where!r}. {cause or 'Correct the predicate.'}"
-        )
+        remedy = "Correct the predicate" + ", or the values of its parameters" * bool(selection.parameters)
+        raise InputError(f"No {identity.title} node passes where = {selection.where!r}. {cause or f'{remedy}.'}")
     ids, key_array, labels, table = (np.concatenate(column, axis=-1) for column in zip(*parts, strict=True))
     if (np.diff(ids) < 0).any():  # Cypher does not promise to answer in the order that it was asked in.
         order = np.argsort(ids)

@@ -53,7 +53,7 @@ def on_lists(listing: Listing, graph: Graph, users: NDArray[np.intp], lists: Lis
         return
     listed = int(lists.listed.sum())
     if listed < len(users) / 2 or not len(users):
-        instead = "They get the most linked items." if listing.fill else "With fill = true they get the most linked."
+        instead = f"{'The' if listing.fill else 'With fill = true, the'} other nodes get the most linked items."
         cause = _why_no_list(listing, graph, users[~lists.listed])
         yield f"Only {listed:,} of {len(users):,} {listing.to} nodes have a list: {cause} {instead}"
     times = np.bincount(lists.items[lists.items >= 0], minlength=1)

@@ -136,7 +136,7 @@ def admin(home: Path, server: Server, arguments: Sequence[str]) -> None:
     finally:
         listing.unlink()
     if done.returncode:
-        cause = (done.stderr or done.stdout).replace(server.password, "***").strip()[:400]
+        cause = (done.stderr + done.stdout).replace(server.password, "***").strip()[:400]
         raise MprError(f"neo4j-admin failed: {cause}. Check {home / 'conf'}, or use a new --dir.")
 
 

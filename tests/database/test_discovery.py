@@ -305,6 +305,16 @@ def test_a_shop_gets_lists_that_are_stored_as_they_were_printed(graph, mpr):
         if name == "next":
             assert [layer.name for layer in job.layers] == ["OF-VIEWED", "BOUGHT"]
             assert list(job.recommend["exclude"]) == ["BOUGHT", "RETURNED"]
+            assert not job.fades  # Only one of its layers has a time.
+
+
+def test_lists_fade_where_every_layer_has_a_time(graph, mpr):
+    schemas.store().into(graph).run("MATCH (s:Session) DETACH DELETE s")
+    graph.run(
+        "MATCH (a)-[r:BOUGHT]->() SET r.at = date('2024-01-01') + duration({days: toInteger(substring(a.name, 6))})"
+    )
+    pick = next(at for at, (text, _) in enumerate(offered(mpr("init").out), 1) if "see next" in text)
+    assert mpr("init", "--no-leaders", "--pick", pick).code == 0 and read_jobs()["next"].fades
 
 
 def test_repeats_count_and_arrows_that_are_sometimes_returned_are_kept(graph, mpr):

@@ -94,6 +94,13 @@ def test_seeds_are_marked_or_left_out(graph, mpr, seeds):
     assert others["id"].tolist() == [row["id"] for row in rows if not row["seed"]]
 
 
+def test_top_says_why_nothing_is_left_beside_the_seeds(graph, mpr):
+    graph.create({"P": range(3)}, [(0, "A", 1), (2, "A", 0)])
+    refresh(graph.driver, replace(JOB, layers=JOB.layers[:1], variants=["merged"], seeds=[0, 1]))
+    said = mpr("top", "--exclude-seeds").err
+    assert "no node but the seeds" in said and "mpr cypher" not in said
+
+
 def test_a_node_may_be_named_by_what_the_job_shows(graph, mpr):
     graph.random().run(
         "UNWIND $names AS row MATCH (n:P {id: row[0]}) SET n.first = row[1], n.last = row[2]", names=NAMES

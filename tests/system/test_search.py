@@ -29,6 +29,7 @@ def test_few_labels_keep_it_low_and_it_says_why():
     found = fitted(planted("spread", 0, ["cause", "weak"], known=0.3))
     assert found.table["rung"].tolist() == ["now", "counting", "one layer", "merged"]
     assert "too few known cases to fit strengths" in found.verdict and "too little to judge" in found.verdict
+    assert "too small to confirm" in found.verdict.splitlines()[0]
 
 
 def test_intervals_cover_the_true_difference():
