@@ -123,8 +123,22 @@ def details(task: Task, finalists: Finalists) -> Iterator[str]:
                     f"The validation part, by which rankings are chosen, {says}: it gave {winner.validation:.3f}, "
                     f"against {_listed(others)}."
                 )
-    yield from hits(winner) if winner else ()
+    yield from (*hits(winner), *_open_to_fakes(task, winner.ranking)) if winner else ()
     yield from task.notes
+
+
+def _open_to_fakes(task: Task, ranking: Ranking) -> Iterator[str]:
+    """A job's own seeds often guard against fake accounts, of which the hidden data may hold none."""
+    if task.job.seeds is None or task.asking:
+        return
+    own = {spec.at: spec.layer.direction for spec in task.specs}
+    walked = (spec for spec in ranking.specs if spec.layer.strength and spec.at in own)
+    turned = [spec.layer.name for spec in walked if spec.layer.direction != own[spec.at]]
+    if turned or ranking.job.seeds is None:
+        change = (
+            "does not use your seeds" if ranking.job.seeds is None else f"changes the direction of {_listed(turned)}"
+        )
+        yield f"It {change}, so fake accounts could gain score. If your seeds guard against those, keep your job."
 
 
 def _count_words(task: Task, count: Ranking) -> str:

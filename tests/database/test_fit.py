@@ -122,6 +122,14 @@ def test_known_cases_give_a_seeded_job_that_scores_what_the_table_says(graph):
     )
 
 
+def test_the_verdict_warns_when_trusted_seeds_no_longer_guard_the_ranking(graph):
+    """The nodes that matter link to the seed, and it links to others."""
+    links = [(a, "A", 0) for a in range(1, 60)] + [(0, "A", b) for b in range(60, 240)]
+    graph.create({"P": range(240)}, links).run("MATCH (n:P) SET n.honest = n.id < 60")
+    verdict = fit(graph.driver, replace(JOB, layers=[Layer("A")], seeds=[0]), against="honest").verdict
+    assert "does not use your seeds" in verdict and "fake accounts" in verdict
+
+
 def test_the_order_of_storage_changes_nothing(graph):
     def tables(shuffle):
         graph.run("MATCH (n) DETACH DELETE n")
