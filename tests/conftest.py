@@ -84,7 +84,9 @@ def local_server(home, settings=""):
     try:
         yield local.start(home).connection
     finally:
-        local.stop(home)
+        if process := local.process(home):
+            process.kill()  # A clean stop takes ten seconds, and nobody needs this data.
+            process.wait()
 
 
 @pytest.fixture(scope="session")

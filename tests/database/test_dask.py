@@ -44,7 +44,8 @@ def test_every_kind_of_job_equals_the_local_engine(graph, cluster, connection, m
     graph.run("MATCH ()-[r]->(n:P) SET r.t = 1700000000 + n.id, n.seed = n.id")
     query = Layer(query="MATCH (source)-[r:B]->(target) RETURN source, target, r.w AS weight")
     path = "(:P)-[:A]->(:P)<-[:B]-(:P)"
-    one = replace(JOB, variants=["combined"])  # It has both exponents, and each step is a trip to every worker.
+    # This variant has both exponents. A low alpha saves steps, of which each is a trip to every worker.
+    one = replace(JOB, variants=["combined"], alpha=0.3)
     for job in [
         JOB,
         replace(one, where="n.id < 2"),
@@ -84,11 +85,19 @@ def test_every_kind_of_job_equals_the_local_engine(graph, cluster, connection, m
     assert not any(connection.password in process.log.read_text() for process in processes)
 
 
-@pytest.mark.parametrize(("action", "turn"), [("read", 4), ("inflow", 5), ("write", 1)])
-def test_a_killed_worker_gives_a_clean_failure(graph, cluster, connection, monkeypatch, action, turn):
+def test_a_killed_worker_gives_a_clean_failure(graph, cluster, connection, monkeypatch, spawn):
+    _, processes = cluster
+    graph.random()
+    for action, turn in [("read", 4), ("inflow", 5), ("write", 1)]:
+        if processes[-1].poll():
+            processes.append(spawn(*processes[-1].args[2:]))
+        kill_the_last_worker(graph, cluster, connection, monkeypatch, action, turn)
+
+
+def kill_the_last_worker(graph, cluster, connection, monkeypatch, action, turn):
     keys, processes = cluster
     job = replace(JOB, **keys)
-    refresh(graph.random().driver, replace(JOB, alpha=0.5))
+    refresh(graph.driver, replace(JOB, alpha=0.5))
     theirs, old, request, seen = graph.users_data(), graph.stored(), dask_engine.DaskEngine.request, []
 
     def killing(engine, workers, asked, *arguments):

@@ -1,4 +1,4 @@
-"""What needs a server of its own: one with little memory and a certificate, that is restarted."""
+"""What needs a server of its own: one that has little memory, requires TLS, and is restarted."""
 
 import signal
 from concurrent.futures import ThreadPoolExecutor
@@ -28,7 +28,7 @@ SETTINGS = """
 db.memory.transaction.max=4m
 dbms.memory.transaction.total.max=16m
 server.http.enabled=true
-server.bolt.tls_level=OPTIONAL
+server.bolt.tls_level=REQUIRED
 dbms.ssl.policy.bolt.enabled=true
 dbms.ssl.policy.bolt.base_directory=tls
 dbms.ssl.policy.bolt.client_auth=NONE
@@ -46,8 +46,10 @@ def home(tmp_path_factory):
     key = serialization.load_pem_private_key(issued.private_key_pem.bytes(), None)
     pkcs8 = serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
     (folder / "tls" / "private.key").write_bytes(key.private_bytes(*pkcs8))
-    with local_server(folder, SETTINGS):
-        yield folder
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(local.Server, "uri", property(lambda server: f"bolt+ssc://127.0.0.1:{server.port}"))
+        with local_server(folder, SETTINGS):
+            yield folder
 
 
 @pytest.fixture
@@ -81,6 +83,7 @@ def test_a_failure_of_tls_names_its_cause(home, graph, mpr, monkeypatch, scheme)
     graph.random(8)
     retry_within(monkeypatch, brief_seconds=0)
     port, ours = local.running(home).port, home / "ca.pem"
+    attempt(f"://localhost:{port}").refused("only connections encrypted", f"{scheme}+s://", code=1)
     attempt(f"+s://localhost:{port}").refused("not trusted", "NEO4J_CA_FILE", code=1)
     attempt(f"+s://127.0.0.1:{port}", ours).refused("another host name", code=1)
     attempt(f"+s://localhost:{port}", home / "server.pid").refused("holds no certificate")
@@ -143,18 +146,3 @@ def test_batches_shrink_to_fit_a_small_memory_limit(graph):
     stored = graph.run(f"MATCH (n:P) WHERE n.id IS NOT NULL RETURN {columns} ORDER BY n.id")
     assert distance(stored, multiplex_pagerank(layers).scores) < 1e-9
     assert graph.one("MATCH ()-[r]->() RETURN count(r)") == 60_000
-
-
-def test_a_plain_connection_to_a_server_that_requires_tls_says_so(home, mpr, monkeypatch):
-    """It comes last, since it leaves the server taking no plain connection."""
-    retry_within(monkeypatch, brief_seconds=0)
-    local.stop(home)
-    (home / "conf" / "extra.conf").write_text(SETTINGS.replace("OPTIONAL", "REQUIRED"))
-    monkeypatch.setattr(local, "_await_ready", lambda *_: None)
-    server = local.start(home)
-    monkeypatch.setenv("NEO4J_PASSWORD", server.password)
-    monkeypatch.setenv("NEO4J_URI", server.uri.replace("bolt", "bolt+ssc"))
-    until(lambda: mpr("status").code != 1)
-    for scheme in ("bolt", "neo4j"):
-        monkeypatch.setenv("NEO4J_URI", server.uri.replace("bolt", scheme))
-        mpr("status").refused("only connections encrypted", f"{scheme}+s://", code=1)

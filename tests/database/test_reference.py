@@ -56,18 +56,12 @@ def test_case(graph, mpr, monkeypatch, case):
             assert {row["id"]: float(row[variant]) for row in rows} == stored
 
 
-@pytest.mark.parametrize(
-    ("folder", "reference", "layers", "nodes"),
-    [("celegans", "celegans", "ElectrJ MonoSyn PolySyn", 279), ("twitter-sanremo", "sanremo", "RT MT RE", 56_562)],
-)
-def test_real_network(graph, mpr, shared, folder, reference, layers, nodes):
-    assert mpr("load", *(shared / "data" / folder).glob("*.edges"), "--label", "N").code == 0
-    flags = [word for layer in layers.split() for word in ("--layer", layer)]
-    assert (
-        json.loads(mpr("refresh", "--label", "N", "--key", "id", *flags, "--no-index", "--format", "json").out)["nodes"]
-        == nodes
-    )
-    expected = pd.read_csv(shared / "reference" / f"{reference}.csv", index_col="node")
+def test_a_real_network(graph, mpr, shared):
+    assert mpr("load", *(shared / "data" / "celegans").glob("*.edges"), "--label", "N").code == 0
+    layers = [word for layer in ("ElectrJ", "MonoSyn", "PolySyn") for word in ("--layer", layer)]
+    done = mpr("refresh", "--label", "N", "--key", "id", *layers, "--no-index", "--format", "json")
+    assert json.loads(done.out)["nodes"] == 279
+    expected = pd.read_csv(shared / "reference" / "celegans.csv", index_col="node")
     columns = ", ".join(f"n.mpr_{variant}" for variant in expected.columns)
     stored = graph.run(f"UNWIND $ids AS id MATCH (n:N {{id: id}}) RETURN {columns}", ids=expected.index.tolist())
     assert np.abs(np.array(stored) - expected.to_numpy()).sum(axis=0).max() < 1e-9

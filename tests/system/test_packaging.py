@@ -44,9 +44,9 @@ def installed(requirement):
     """A new environment with the package, which borrows its dependencies from this one."""
     venv.create("env")
     python = Path("env/bin/python").resolve()
-    run(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", requirement)
     site = next(Path("env").glob("lib/*/site-packages")).resolve()
     (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    run(python, "-m", "pip", "install", "--no-deps", "--no-build-isolation", "--ignore-installed", requirement)
     assert run(python, "-c", "import mpr_graphdb; print(mpr_graphdb.__file__)").startswith(str(site))
     assert (site / "mpr_graphdb" / "py.typed").exists()
     shutil.rmtree("src")
@@ -59,7 +59,7 @@ def example_graph(graph):
 
 
 def test_a_wheel_runs_the_main_job_and_the_report(graph, context):
-    run(sys.executable, "-m", "build", context, "--outdir", "dist")
+    run(sys.executable, "-m", "build", "--no-isolation", context, "--outdir", "dist")
     mpr = installed(next(Path("dist").glob("*.whl")))
     example_graph(graph)
     run(mpr, "refresh")

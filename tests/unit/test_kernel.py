@@ -4,6 +4,7 @@ import weakref
 import igraph
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
@@ -205,3 +206,12 @@ def test_is_near_the_graphalytics_outputs(shared, name):
     graph = nx.read_adjlist(folder / f"{name}-input", nodetype=int, create_using=nx.DiGraph)
     scores = multiplex_pagerank([nx.to_scipy_sparse_array(graph, list(expected))], scale="sum").scores
     assert distance(scores["neutral"], list(expected.values())) < 1e-4
+
+
+def test_equals_the_reference_on_a_large_real_network(shared):
+    (edges,) = (shared / "data" / "twitter-sanremo").glob("*.edges")
+    rows = np.loadtxt(edges, dtype=int)[:, :3] - 1
+    ends = (rows[rows[:, 0] == layer, 1:].T for layer in range(3))
+    layers = [(sparse.csr_array((np.ones(len(a)), (a, b)), (56_562, 56_562)) > 0) * 1.0 for a, b in ends]
+    expected = pd.read_csv(shared / "reference" / "sanremo.csv", index_col="node")
+    assert distance(multiplex_pagerank(layers).scores.loc[expected.index - 1, expected.columns], expected) < 1e-9

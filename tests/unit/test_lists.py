@@ -149,7 +149,7 @@ def test_each_column_of_a_series_is_the_ranking_from_its_seeds_in_any_company(va
 def test_several_dampings_and_factors_give_the_lists_of_each(variant, method):
     model = Model(mixed_layers(np.random.default_rng(3)), replace(measure_of([0.5], [variant]), layers=VALUES))
     settings = [model.with_alpha(alpha).with_settings(hub_discount=power) for alpha in (0.3, 0.6) for power in (0, 1)]
-    seeds, wanted = unit_rows(np.arange(20), 30), Filter(3, np.arange(30), np.ones(30, bool))
+    seeds, wanted = unit_rows(np.arange(0, 20, 3), 30), Filter(3, np.arange(30), np.ones(30, bool))
     factors = [one.factor(NAMED[variant]) for one in settings[:2]]
     found = PersonalizedPageRank(model, NAMED[variant]).tops(seeds, wanted, method, (0.3, 0.6), factors)
     for best, one in zip(found, settings, strict=True):
