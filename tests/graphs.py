@@ -117,6 +117,12 @@ class Graph:
         self.run("MATCH (n:Other) SET n.j_combined = 'theirs'")
         return self
 
+    def with_another_job(self):
+        """So that a refused first refresh does not create our constraint and drop it again."""
+        self.run("CREATE CONSTRAINT mpr_job_name IF NOT EXISTS FOR (j:_MprJob) REQUIRE j.name IS UNIQUE")
+        self.run("CREATE (:_MprJob {name: 'another', format: 1, properties: [], complete: false})")
+        return self
+
     def matrices(self, where="true"):
         ids = [row[0] for row in self.run(f"MATCH (n:P) WHERE {where} RETURN n.id ORDER BY n.id")]
         at = {key: position for position, key in enumerate(ids)}
@@ -130,10 +136,10 @@ class Graph:
         columns = ", ".join(f"n.{job}_{variant}" for variant in EXPONENTS)
         return np.array(self.run(f"MATCH (n:P) WHERE {where} RETURN {columns} ORDER BY n.id"), float)
 
-    def assert_right(self, job="j", where="true"):
+    def assert_right(self, job="j", where="true", alpha=0.85):
         layers, stored = self.matrices(where), self.stored(job, where)
         for column, exponents in enumerate(EXPONENTS.values()):
-            assert distance(stored[:, column], dense(layers, *exponents)) < 1e-9
+            assert distance(stored[:, column], dense(layers, *exponents, alpha)) < 1e-9
 
     def schema(self):
         constraints = self.run("SHOW CONSTRAINTS YIELD name")

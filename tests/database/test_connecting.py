@@ -12,6 +12,7 @@ from mpr_graphdb.db.connection import named
 from mpr_graphdb.db.database import Database
 from mpr_graphdb.db.statements import FOLDER
 
+from ..conftest import RELEASE
 from ..graphs import FLAGS, JOB, free_port
 from ..limits import retry_within
 
@@ -101,3 +102,11 @@ def test_a_server_without_id_is_named_as_the_cause(graph):
         graph.run("RETURN no_such(1)")
     unknown.value._message = unknown.value.message.replace("no_such", "id")
     assert "has no id() function" in str(failures.translated(unknown.value, graph.driver, None, None))
+
+
+@pytest.mark.every_release
+def test_the_server_reports_to_nobody_and_speaks_its_releases_cypher(graph):
+    settings = dict(graph.run("SHOW SETTINGS YIELD name, value"))
+    outward = [name for name in settings if name.endswith(("report.enabled", "allow_telemetry")) or "fleet" in name]
+    assert {settings[name] for name in outward if name.endswith(("enabled", "telemetry"))} == {"false"}
+    assert settings.get("db.query.default_language") == (None if RELEASE.startswith("5.") else "CYPHER_25")

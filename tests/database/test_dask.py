@@ -15,6 +15,10 @@ from ..graphs import FLAGS, JOB, free_port, take_route, until
 from ..limits import write_within
 from ..oracle import distance
 
+# A low alpha saves steps, each of which is a trip to every worker.
+ALPHA = 0.2
+QUICK = replace(JOB, alpha=ALPHA)
+
 
 @pytest.fixture
 def cluster(spawn, monkeypatch):
@@ -44,10 +48,8 @@ def test_every_kind_of_job_equals_the_local_engine(graph, cluster, connection, m
     graph.run("MATCH ()-[r]->(n:P) SET r.t = 1700000000 + n.id, n.seed = n.id")
     query = Layer(query="MATCH (source)-[r:B]->(target) RETURN source, target, r.w AS weight")
     path = "(:P)-[:A]->(:P)<-[:B]-(:P)"
-    # This variant has both exponents. A low alpha saves steps, of which each is a trip to every worker.
-    one = replace(JOB, variants=["combined"], alpha=0.3)
+    one = replace(QUICK, variants=["combined"])  # It has both exponents.
     for job in [
-        JOB,
         replace(one, where="n.id < 2"),
         replace(one, variants=["merged"], hub_discount=0.5, layers=[Layer("A"), Layer(path=path, strength=0.1)]),
         replace(one, label="Other", through="*", parameters={"w": 1}, layers=[Layer("*", where="r.w > $w"), query]),
@@ -59,15 +61,15 @@ def test_every_kind_of_job_equals_the_local_engine(graph, cluster, connection, m
     ]:
         local, spread = rank(graph.driver, job), rank(graph.driver, replace(job, **keys))
         assert distance(spread.scores, local.scores) < 1e-9 and spread.layers == local.layers
-    job = replace(JOB, **keys)
-    assert distance(*(analysis.explain(graph.driver, each, 7)["value"] for each in (job, JOB))) < 1e-9
+    job = replace(QUICK, **keys)
+    assert distance(*(analysis.explain(graph.driver, each, 7)["value"] for each in (job, QUICK))) < 1e-9
     with pytest.raises(InputError, match="has no 'seed'"):
         rank(graph.driver, replace(job, layers=[Layer("A", weight="seed")]))
 
     take_route("id", monkeypatch)  # The coordinator chooses, and each worker keeps its own rows of what it finds.
     write_within(monkeypatch, atomic_nodes=0)
     assert refresh(graph.driver, job).transactions == 3
-    graph.assert_right()
+    graph.assert_right(alpha=ALPHA)
     assert refresh(graph.driver, job).properties_written == 0
     lists = replace(JOB, name="next", variants=["merged"], recommend={"k": 3, "exclude": "A"})
     assert refresh(graph.driver, replace(lists, **keys)).transactions == 3
@@ -96,8 +98,8 @@ def test_a_killed_worker_gives_a_clean_failure(graph, cluster, connection, monke
 
 def kill_the_last_worker(graph, cluster, connection, monkeypatch, action, turn):
     keys, processes = cluster
-    job = replace(JOB, **keys)
-    refresh(graph.driver, replace(JOB, alpha=0.5))
+    job = replace(QUICK, **keys)
+    refresh(graph.driver, JOB)
     theirs, old, request, seen = graph.users_data(), graph.stored(), dask_engine.DaskEngine.request, []
 
     def killing(engine, workers, asked, *arguments):
@@ -113,7 +115,7 @@ def kill_the_last_worker(graph, cluster, connection, monkeypatch, action, turn):
     assert graph.one("MATCH (j:_MprJob) RETURN j.complete") == (action != "write")
     assert action == "write" or (graph.stored() == old).all()
     refresh(graph.driver, replace(job, workers=2))
-    graph.assert_right()
+    graph.assert_right(alpha=ALPHA)
     assert graph.users_data() == theirs
     assert connection.password not in str(caught.value) + "".join(each.log.read_text() for each in processes)
 

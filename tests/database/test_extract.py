@@ -150,14 +150,14 @@ def test_a_query_layer_equals_the_type_that_it_matches(graph, direction, weight)
     ],
 )
 def test_a_mistake_changes_nothing(graph, job, words):
-    before = graph.random(8).everything()
+    before = graph.random(8).with_another_job().everything()
     with pytest.raises(InputError, match=words):
         refresh(graph.driver, job)
     assert graph.everything() == before
 
 
 def test_the_server_refuses_a_write_even_if_our_check_misses_it(graph, monkeypatch):
-    before = graph.random(8).everything()
+    before = graph.random(8).with_another_job().everything()
     monkeypatch.setattr(names, "_check_cypher", lambda *_: ["source", "target"])
     with pytest.raises(InputError, match="read access mode"):
         refresh(graph.driver, single(query="MATCH (source)-->(target) SET source.x = 1 RETURN source, target"))
@@ -165,7 +165,7 @@ def test_the_server_refuses_a_write_even_if_our_check_misses_it(graph, monkeypat
 
 
 def test_repeated_keys_are_refused(graph, mpr):
-    graph.random(8).run("CREATE (:P {id: 3})")
+    graph.random(8).with_another_job().run("CREATE (:P {id: 3})")
     mpr("refresh", *FLAGS).refused("several P nodes have id = 3")
 
 

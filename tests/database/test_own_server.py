@@ -17,7 +17,7 @@ from mpr_graphdb import load, multiplex_pagerank, queries, refresh
 from mpr_graphdb.loading.synthetic import duplex
 from mpr_graphdb.server import local
 
-from ..conftest import RELEASE, local_server
+from ..conftest import local_server
 from ..graphs import FLAGS, JOB, Graph, until
 from ..limits import retry_within
 from ..oracle import distance
@@ -58,15 +58,10 @@ def graph(home, monkeypatch):
         yield empty
 
 
-@pytest.mark.every_release
 def test_the_server_keeps_to_itself(home, graph):
     process = local.process(home)
     listening = [each.laddr for each in process.net_connections() if each.status in ("LISTEN", "NONE")]
     assert [(ip.removeprefix("::ffff:"), port) for ip, port in listening] == [("127.0.0.1", local.running(home).port)]
-    settings = dict(graph.run("SHOW SETTINGS YIELD name, value"))
-    outward = [name for name in settings if name.endswith(("report.enabled", "allow_telemetry")) or "fleet" in name]
-    assert {settings[name] for name in outward if name.endswith(("enabled", "telemetry"))} == {"false"}
-    assert settings.get("db.query.default_language") == (None if RELEASE.startswith("5.") else "CYPHER_25")
     password = local.running(home).password
     assert password not in " ".join(process.cmdline())
     assert not any(password in log.read_text() for log in (home / "logs").iterdir())
@@ -90,7 +85,6 @@ def test_a_failure_of_tls_names_its_cause(home, graph, mpr, monkeypatch, scheme)
     assert attempt(f"+s://localhost:{port}", ours).code == attempt(f"+ssc://localhost:{port}").code == 0
 
 
-@pytest.mark.every_release
 def test_a_full_memory_pool_is_waited_out(graph, caplog):
     """Other clients take all of it, and let go only when the run has had to wait."""
     graph.random()

@@ -147,7 +147,7 @@ def test_a_large_group_needs_no_limit_unless_its_pairs_must_be_listed(graph, mon
 
 @pytest.mark.every_release
 def test_a_mistake_in_a_path_is_named_and_changes_nothing(forum):
-    before = forum.everything()
+    before = forum.with_another_job().everything()
     for keys, words in [
         ({"path": "(:P)-[:ASKD]->(:Q)<-[:ASKED]-(:P)"}, "Did you mean 'ASKED'"),
         ({"path": "(:P)-[:ASKED]->(:Qq)<-[:ASKED]-(:P)"}, "Did you mean 'Q'"),

@@ -39,7 +39,7 @@ def test_case(graph, mpr, monkeypatch, case):
     graph.create(case["nodes"], case["relationships"])
     write_job(case["job"])
     if "error" in case:
-        before = graph.everything()
+        before = graph.with_another_job().everything()
         mpr("refresh").refused(*WORDS[case["name"]])
         assert graph.everything() == before
         return
