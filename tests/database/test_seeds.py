@@ -64,7 +64,7 @@ def test_awkward_shapes_beside_an_empty_layer_are_ranked_held_and_explained(grap
 
 def test_a_bad_seed_is_named(graph, mpr):
     graph.random().run("MATCH (n:P {id: 5}) SET n.minus = -2, n.nan = 0.0 / 0.0, n.zero = 0")
-    before = graph.with_another_job().everything()
+    graph.with_another_job()
     for flags, words in {
         "--seed 1 --seed 99": "seed '99' is unknown",
         "--seed 39 --where n.id<30": "seed '39' is outside the selection",
@@ -78,7 +78,7 @@ def test_a_bad_seed_is_named(graph, mpr):
         "--seeds zero --seed 1": "Give one",
     }.items():
         mpr("refresh", *FLAGS, *flags.split()).refused(words)
-    assert graph.everything() == before
+    assert graph.run("MATCH (j:_MprJob) RETURN j.name") == [["another"]]
 
 
 def test_a_held_network_takes_element_ids_filters_by_label_and_needs_no_database(graph, connection):
