@@ -48,9 +48,12 @@ class Faults:
         struck = self.kill(job)
         until_our_statements_end(self._graph)
         time.sleep(runs.LEASE_SECONDS)
-        before = jobs.stored(self._graph, job)
+        with self._owner.paused():
+            before = jobs.stored(self._graph, job)
         self._ended(self._start(replace(job, where=f"n.id IN {list(before)[:5]}")), DROPPED)
-        assert all(values == before.get(key, {}) for key, values in jobs.stored(self._graph, job).items())
+        with self._owner.paused():
+            after = jobs.stored(self._graph, job)
+        assert all(values == before.get(key, {}) for key, values in after.items())
         return struck
 
     def terminate(self, job):

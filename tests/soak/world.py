@@ -68,6 +68,10 @@ class Owner:
             with self._turn:
                 self._working.clear()
 
+    def paused(self):
+        """For a check that reads meanwhile, to which a node that is being deleted would seem to have lost its data."""
+        return self._turn
+
     def assert_untouched(self):
         nodes, links = self._graph.contents()
         keys = {element: properties.get("id") for element, _, properties in nodes}
